@@ -1,0 +1,139 @@
+"""All that learns, as one estimator: projection, scaling, selection and the classifier."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from inspect import signature
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, ClassifierMixin, TransformerMixin, clone
+from sklearn.model_selection import GridSearchCV, RandomizedSearchCV
+from sklearn.utils.metaestimators import available_if
+
+from components.columns import matching
+
+Context = np.ndarray | None
+
+
+def fit_with(estimator: Any, X: pd.DataFrame, y: np.ndarray, **context: Context) -> Any:
+    """Fit a copy, passing those of the per-beat arrays that its `fit` names.
+
+    These are `records`; `groups`, the patients, or None if the split itself mixes them; and
+    `inliers`, the beats that are fit for selection and tuning.
+    """
+    fitted = clone(estimator, safe=False)
+    parameters = signature(fitted.fit).parameters
+    names = set(parameters) | (set(context) if "context" in parameters else set())
+    if isinstance(fitted, GridSearchCV | RandomizedSearchCV):
+        names.add("groups")
+    fitted.fit(
+        X,
+        y,
+        **{name: context[name] for name in context if name in names and context[name] is not None},
+    )
+    return fitted
+
+
+def inliers_of(X: pd.DataFrame, y: np.ndarray, bounds: Mapping[str, Sequence[float]]) -> Context:
+    """The beats whose features all lie within their bounds. No class is left without beats."""
+    if not bounds:
+        return None
+    inside = np.ones(len(X), bool)
+    for pattern, (low, high) in bounds.items():
+        values = X[matching(X.columns, [pattern])].to_numpy()
+        inside &= ((values >= low) & (values <= high)).all(axis=1)
+    return inside | ~np.isin(y, np.unique(y[inside]))
+
+
+class Chain(ClassifierMixin, BaseEstimator):
+    """Like scikit-learn's Pipeline, but features keep their names, and steps can see records.
+
+    Any step may be None. Without a classifier, the chain only gives `features`.
+    """
+
+    def __init__(
+        self, classifier: Any, projection: Any = None, scaler: Any = None, selector: Any = None
+    ) -> None:
+        self.classifier = classifier
+        self.projection = projection
+        self.scaler = scaler
+        self.selector = selector
+
+    def check_columns(self, columns: Sequence[str]) -> None:
+        """Refuse, before any fit, what can already be seen not to work on these features."""
+        if self.projection is None and hasattr(self.selector, "check_columns"):
+            self.selector.check_columns(columns)
+
+    def fit(self, X: pd.DataFrame, y: np.ndarray, **context: Context) -> Self:
+        self.steps_: dict[str, Any] = {}
+        self.inputs_: dict[str, list[str]] = {}
+        classifier = clone(self.classifier, safe=False)
+        for role in ("projection", "scaler", "selector"):
+            if (step := getattr(self, role)) is not None:
+                self.inputs_[role] = list(X.columns)
+                self.steps_[role] = fitted = fit_with(step, X, y, **context)
+                X = _transformed(fitted, X)
+                if hasattr(fitted, "advise"):
+                    fitted.advise(classifier)
+        if classifier is not None:
+            self.inputs_["classifier"] = list(X.columns)
+            self.steps_["classifier"] = fitted = fit_with(classifier, X, y, **context)
+            self.classes_ = (
+                np.asarray(fitted.classes_) if hasattr(fitted, "classes_") else np.unique(y)
+            )
+        return self
+
+    def predict(self, X: pd.DataFrame) -> np.ndarray:
+        return np.asarray(self.steps_["classifier"].predict(self.features(X)))
+
+    @available_if(lambda self: hasattr(self.classifier, "predict_proba"))
+    def predict_proba(self, X: pd.DataFrame) -> np.ndarray:
+        return np.asarray(self.steps_["classifier"].predict_proba(self.features(X)))
+
+    def chains(self) -> Iterator[tuple[str, "Chain"]]:
+        """Each fitted chain of a model with its scope, such as `A.N-S`; a lone chain has none."""
+        yield "", self
+
+    def features(self, X: pd.DataFrame) -> pd.DataFrame:
+        """The table as the classifier gets it."""
+        for role, step in self.steps_.items():
+            X = X if role == "classifier" else _transformed(step, X)
+        return X
+
+
+class MemberProjections(TransformerMixin, BaseEstimator):
+    """In a union of feature sets, fits each member's projection on that member's own columns."""
+
+    def __init__(self, projections: Mapping[str, Any]) -> None:
+        self.projections = projections
+
+    def fit(self, X: pd.DataFrame, y: np.ndarray, **context: Context) -> Self:
+        self.fitted_ = {
+            member: fit_with(projection, _columns_of(member, X), y, **context)
+            for member, projection in self.projections.items()
+        }
+        return self
+
+    def transform(self, X: pd.DataFrame) -> pd.DataFrame:
+        parts = [
+            X[[column for column in X.columns if column.partition(":")[0] not in self.fitted_]]
+        ]
+        for member, projection in self.fitted_.items():
+            parts.append(_transformed(projection, _columns_of(member, X)).add_prefix(f"{member}:"))
+        return pd.concat(parts, axis=1)
+
+
+def _columns_of(member: str, X: pd.DataFrame) -> pd.DataFrame:
+    own = X[[column for column in X.columns if column.startswith(f"{member}:")]]
+    return own.rename(columns=lambda column: column.partition(":")[2])
+
+
+def _transformed(step: Any, X: pd.DataFrame) -> pd.DataFrame:
+    result = step.transform(X)
+    if isinstance(result, pd.DataFrame):
+        return result
+    if hasattr(step, "get_feature_names_out"):
+        names = list(step.get_feature_names_out(X.columns))
+    else:
+        names = [f"x{number}" for number in range(result.shape[1])]
+    return pd.DataFrame(result, index=X.index, columns=names, copy=False)

@@ -1,0 +1,84 @@
+"""Gradient-boosted trees."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, ClassifierMixin
+
+from components.errors import require_positive
+from components.kernels import thread_count
+from components.tuning import class_weights
+from components.validation import query_data, training_data
+
+
+class BoostingClassifier(ClassifierMixin, BaseEstimator):
+    """LightGBM's trees, with rare classes weighted up. They are kept in LightGBM's text format,
+    which its later versions read.
+
+    Parameters
+    ----------
+    rounds, learning_rate, leaves : the size of the ensemble and of each tree.
+    feature_share : the share of the features that a tree may use.
+    balance : a beat weighs (N / N_class) to this power: 0 for none, 1 for equal classes.
+    """
+
+    def __init__(
+        self,
+        rounds: int = 200,
+        learning_rate: float = 0.08,
+        leaves: int = 15,
+        feature_share: float = 0.3,
+        balance: float = 0.5,
+        random_state: int = 0,
+    ) -> None:
+        self.rounds = rounds
+        self.learning_rate = learning_rate
+        self.leaves = leaves
+        self.feature_share = feature_share
+        self.balance = balance
+        self.random_state = random_state
+
+    def check_settings(self) -> None:
+        require_positive("classifier.rounds", self.rounds, whole=True)
+        require_positive("classifier.leaves", self.leaves, whole=True)
+        require_positive("classifier.learning_rate", self.learning_rate)
+        require_positive("classifier.feature_share", self.feature_share)
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        import lightgbm  # here, since on macOS it needs a library that other users can do without
+
+        self.check_settings()
+        features, labels = training_data(self, X, y)
+        weights = class_weights(labels, len(self.classes_))[labels] ** self.balance
+        settings = {
+            "objective": "multiclass",
+            "num_class": max(len(self.classes_), 2),
+            "learning_rate": self.learning_rate,
+            "num_leaves": self.leaves,
+            "feature_fraction": self.feature_share,
+            "extra_trees": True,  # random thresholds carry over to other patients better
+            "lambda_l2": 10.0,
+            "min_data_in_leaf": min(20, 1 + len(labels) // 20),
+            "max_bin": 63,
+            "seed": self.random_state,
+            "deterministic": True,
+            "force_col_wise": True,
+            "num_threads": thread_count(),
+            "verbosity": -1,
+        }
+        beats = lightgbm.Dataset(features, labels, weight=weights / weights.mean())
+        self.trees_ = lightgbm.train(settings, beats, self.rounds).model_to_string()
+        return self
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        best = self.predict_proba(X).argmax(axis=1)
+        return self.classes_[best]
+
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        import lightgbm
+
+        queries = query_data(self, X)
+        trees = lightgbm.Booster(model_str=self.trees_)
+        scores = trees.predict(queries, num_threads=thread_count())[:, : len(self.classes_)]
+        return scores / scores.sum(axis=1, keepdims=True)

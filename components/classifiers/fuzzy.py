@@ -1,0 +1,53 @@
+"""A fuzzy rule for each class, learned from its features' ranges."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import softmax
+from sklearn.base import BaseEstimator, ClassifierMixin
+
+from components.validation import query_data, training_data
+
+# Membership is 1 at the class's median, and one half at the ends of its central 80%.
+QUANTILES = (0.1, 0.5, 0.9)
+# No flank is narrower than this share of the feature's SD, even for a class of one beat.
+NARROWEST = 0.05
+
+
+class FuzzyClassifier(ClassifierMixin, BaseEstimator):
+    """IF every feature is typical of a class THEN that class; the strongest rule wins.
+
+    A membership function is a bell, 1 / (1 + (distance / flank)⁴), with a flank of its own on
+    each side. It never reaches 0, so some rule always fires. AND is the product. After Yeh et al.
+    2010, section 5.1, which gives no membership functions.
+
+    Attributes
+    ----------
+    centres_, left_flanks_, right_flanks_ : each of shape (classes, features).
+    """
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        features, labels = training_data(self, X, y)
+        members = (features[labels == label] for label in range(len(self.classes_)))
+        low, self.centres_, high = np.stack(
+            [np.quantile(rows, QUANTILES, axis=0) for rows in members], 1
+        )
+        narrowest = NARROWEST * np.where(np.ptp(features, axis=0) > 0, features.std(axis=0), np.inf)
+        self.left_flanks_ = np.maximum(self.centres_ - low, narrowest)
+        self.right_flanks_ = np.maximum(high - self.centres_, narrowest)
+        return self
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        best = self.predict_proba(X).argmax(axis=1)
+        return self.classes_[best]
+
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        """Each rule's share of the total strength."""
+        queries, strengths = query_data(self, X), []
+        for centre, left, right in zip(
+            self.centres_, self.left_flanks_, self.right_flanks_, strict=True
+        ):
+            squared = np.square((queries - centre) / np.where(queries < centre, left, right))
+            strengths.append(-np.log1p(squared * squared).sum(axis=1))
+        return softmax(np.transpose(strengths), axis=1)

@@ -1,0 +1,170 @@
+"""Two-class RBF machines, solved by LIBSVM on as few beats as give the full solution."""
+
+from collections.abc import Iterator
+from ctypes import POINTER, c_double, c_int, pointer
+from typing import NamedTuple
+
+import numpy as np
+from libsvm import svm
+from scipy.optimize import minimize
+from scipy.special import expit
+
+TOLERANCE = 1e-3  # LIBSVM's own, on the margin
+NODE = np.dtype([("index", np.intc), ("value", np.float64)], align=True)
+# Up to this many beats, LIBSVM is given their kernel matrix (16 bytes an entry), which matrix
+# products fill many times faster than it would. Beyond, it computes what it needs itself.
+MAX_TABULATED = 4500
+FIRST_WORKING_SET = 1500
+KERNEL_BLOCK = 1 << 17  # entries that are computed at once, to stay in the processor's cache
+
+# Made once, since making one turns LIBSVM's chatter back on in every thread.
+_SETTINGS = svm.svm_parameter(f"-q -e {TOLERANCE} -m 300")
+
+
+class Machine(NamedTuple):
+    """decision(x) = Σ weights × kernel(x, X[support]) + bias."""
+
+    support: np.ndarray
+    weights: np.ndarray
+    bias: float
+
+
+class Nodes:
+    """Rows in LIBSVM's layout. Any subset of them can be trained on without a copy."""
+
+    def __init__(self, rows: np.ndarray, gamma: float, tabulate: bool) -> None:
+        self.gamma, self.tabulated = gamma, tabulate
+        width = len(rows) + 1 if tabulate else rows.shape[1]
+        self._nodes = np.empty((len(rows), width + 1), NODE)
+        self._nodes["index"] = np.append(np.arange(width) + (not tabulate), -1)
+        values = self._nodes["value"]
+        if tabulate:
+            values[:, 0] = np.arange(1, len(rows) + 1)
+            for block, kernel in kernel_blocks(rows, rows, gamma):
+                values[block, 1:-1] = kernel
+        else:
+            values[:, :-1] = rows
+
+    def train(self, rows: np.ndarray, signs: np.ndarray, costs: tuple[float, float]) -> Machine:
+        """Train on `rows`; `signs` is ±1 for every node, and `costs` the C of + and of −."""
+        labels = signs[rows].astype(np.float64)
+        if not len(rows) or (labels == labels[0]).all():
+            return Machine(rows[:0], np.empty(0), float(np.sign(labels.sum())))
+        addresses = (self._nodes.ctypes.data + rows * self._nodes.strides[0]).astype(np.uintp)
+        problem = svm.svm_problem.__new__(svm.svm_problem)  # its constructor would copy each row
+        problem.l = len(rows)
+        problem.y = labels.ctypes.data_as(POINTER(c_double))
+        problem.x = addresses.ctypes.data_as(POINTER(POINTER(svm.svm_node)))
+        settings = svm.svm_parameter.from_buffer_copy(_SETTINGS)
+        settings.kernel_type = svm.kernel_names.PRECOMPUTED if self.tabulated else svm.kernel_names.RBF
+        settings.gamma, settings.C, settings.nr_weight = self.gamma, 1.0, 2
+        settings.weight_label, settings.weight = (c_int * 2)(1, -1), (c_double * 2)(*costs)
+        svm.libsvm.svm_set_print_string_function(_SETTINGS.print_func)
+
+        trained = svm.libsvm.svm_train(problem, settings)
+        model = trained.contents
+        side, count = model.label[0], model.l
+        support = rows[np.array(model.sv_indices[:count], int) - 1]
+        machine = Machine(support, side * np.array(model.sv_coef[0][:count]), -side * model.rho[0])
+        svm.libsvm.svm_free_and_destroy_model(pointer(trained))
+        return machine
+
+    def decisions(self, rows: np.ndarray, machine: Machine) -> np.ndarray:
+        """A machine's decision values for rows of a tabulated kernel."""
+        return machine.weights @ self._nodes["value"][machine.support][:, rows + 1] + machine.bias
+
+
+
+
+def kernel_blocks(
+    X: np.ndarray, vectors: np.ndarray, gamma: float
+) -> Iterator[tuple[slice, np.ndarray]]:
+    """exp(−γ |x − v|²) for a few rows of X at a time, each block from one matrix product."""
+    right = np.column_stack([2 * vectors, -np.vecdot(vectors, vectors), -np.ones(len(vectors))])
+    right = np.ascontiguousarray(gamma * right.T)
+    left = np.column_stack([X, np.ones(len(X)), np.vecdot(X, X)])
+    step = max(KERNEL_BLOCK // max(len(vectors), 1), 64)
+    for start in range(0, len(X), step):
+        exponents = left[start : start + step] @ right
+        # Subnormal numbers are slow, and as good as 0.
+        yield slice(start, start + step), np.exp(np.clip(exponents, -200, 0, exponents), exponents)
+
+
+def kernel_sums(
+    X: np.ndarray, vectors: np.ndarray, weights: np.ndarray, gamma: float
+) -> np.ndarray:
+    """kernel(X, vectors) @ weights, without the whole kernel matrix."""
+    sums = np.empty((len(X), *weights.shape[1:]))
+    for block, kernel in kernel_blocks(X, vectors, gamma):
+        sums[block] = kernel @ weights
+    return sums
+
+
+def solve(
+    X: np.ndarray, signs: np.ndarray, costs: tuple[float, float], gamma: float, seed: int
+) -> tuple[Machine, np.ndarray]:
+    """The machine that LIBSVM would find on all of X, to its tolerance; and each beat's margin.
+
+    Beats beyond the margin have no say in the solution. So LIBSVM trains on a working set, which
+    takes in the beats that violate the margin until no other beat does.
+    """
+    generator = np.random.default_rng(seed)
+    sides = [generator.permutation(np.flatnonzero(signs == sign)) for sign in (1, -1)]
+    working = np.sort(np.concatenate([side[: FIRST_WORKING_SET // 2] for side in sides]))
+    dismissals = np.zeros(len(X), np.int64)
+    while True:
+        nodes = Nodes(X[working], gamma, len(working) <= MAX_TABULATED)
+        local = nodes.train(np.arange(len(working)), signs[working], costs)
+        del nodes
+        machine = local._replace(support=working[local.support])
+        margins = signs * (
+            kernel_sums(X, X[machine.support], machine.weights, gamma) + machine.bias
+        )
+        outside = np.setdiff1d(np.arange(len(X)), working, assume_unique=True)
+        violators = outside[margins[outside] < 1 - TOLERANCE]
+        if not len(violators):
+            return machine, margins
+        room = max(len(machine.support), FIRST_WORKING_SET)
+        if len(violators) <= room:  # nearly there: those close to the margin may be needed next
+            count = min(room, 2 * len(violators) + room // 5)
+            joining = outside[np.argsort(margins[outside], kind="stable")[:count]]
+        else:
+            joining = generator.choice(violators, room, replace=False)
+        # A beat leaves at most twice, so the set cannot go round in circles.
+        leaving = (margins[working] > 1.1) & (dismissals[working] < 2)
+        dismissals[working[leaving]] += 1
+        working = np.union1d(working[~leaving], joining)
+
+
+def calibrate(
+    X: np.ndarray,
+    signs: np.ndarray,
+    margins: np.ndarray,
+    costs: tuple[float, float],
+    gamma: float,
+    seed: int,
+) -> tuple[float, float]:
+    """A and B of P(+) = 1 / (1 + exp(A × decision + B)), from five seeded folds.
+
+    Each fold's machine trains on the beats that lie nearest the full machine's margin: its support
+    vectors and as many again. Platt 2000.
+    """
+    folds = np.random.default_rng(seed).permutation(len(X)) % 5
+    count = max(2 * np.count_nonzero(margins < 1 + TOLERANCE), FIRST_WORKING_SET)
+    near = np.sort(np.argsort(margins, kind="stable")[:count])
+    nodes, decisions = Nodes(X[near], gamma, len(near) <= MAX_TABULATED), np.empty(len(X))
+    for fold in range(5):
+        machine = nodes.train(np.flatnonzero(folds[near] != fold), signs[near], costs)
+        sums = kernel_sums(X[folds == fold], X[near[machine.support]], machine.weights, gamma)
+        decisions[folds == fold] = sums + machine.bias
+
+    positives, negatives = np.count_nonzero(signs > 0), np.count_nonzero(signs < 0)
+    targets = np.where(signs > 0, (positives + 1) / (positives + 2), 1 / (negatives + 2))
+    design = np.column_stack([decisions, np.ones(len(X))])
+
+    def cross_entropy(line: np.ndarray) -> tuple[float, np.ndarray]:
+        z = design @ line
+        return np.sum(np.logaddexp(0, z) - (1 - targets) * z), (targets - expit(-z)) @ design
+
+    start = [0.0, np.log((negatives + 1) / (positives + 1))]
+    return tuple(minimize(cross_entropy, start, jac=True, method="L-BFGS-B").x)

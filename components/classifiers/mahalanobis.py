@@ -1,0 +1,63 @@
+"""Classifiers by the Mahalanobis distance to each class's mean."""
+
+import warnings
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import softmax
+from sklearn.base import BaseEstimator, ClassifierMixin
+
+from components.errors import MethodWarning, require_choice
+from components.tuning import class_weights
+from components.validation import query_data, training_data
+
+# Of the correlation matrix: a direction that varies less than this is treated as varying this much.
+LEAST_EIGENVALUE = 1e-9
+
+
+class MahalanobisClassifier(ClassifierMixin, BaseEstimator):
+    """The nearest class mean under one pooled covariance: a linear discriminant with equal priors.
+
+    Yeh et al. 2010, section 5.2.
+
+    Parameters
+    ----------
+    weighted : let each class weigh the same in the covariance, rather than each beat.
+    """
+
+    def __init__(self, weighted: bool = False) -> None:
+        self.weighted = weighted
+
+    def check_settings(self) -> None:
+        require_choice("classifier.weighted", self.weighted, (True, False))
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        self.check_settings()
+        features, labels = training_data(self, X, y)
+        classes = len(self.classes_)
+        self.means_ = np.array([features[labels == label].mean(axis=0) for label in range(classes)])
+        weights = class_weights(labels, classes)[labels] if self.weighted else np.ones(len(labels))
+        spread = np.where(np.ptp(features, axis=0) > 0, features.std(axis=0), np.inf)
+        residuals = (features - self.means_[labels]) / spread
+        variances, axes = np.linalg.eigh(residuals.T * (weights / weights.sum()) @ residuals)
+        if flat := np.count_nonzero(variances < LEAST_EIGENVALUE):
+            warnings.warn(
+                f"the covariance is singular in {flat} of {len(variances)} directions, as constant "
+                "or dependent features make it. A small variance stands in for 0 there.",
+                MethodWarning,
+                stacklevel=1,
+            )
+        self.whitening_ = axes / np.sqrt(np.maximum(variances, LEAST_EIGENVALUE)) / spread[:, None]
+        return self
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        best = self.predict_proba(X).argmax(axis=1)
+        return self.classes_[best]
+
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        queries = query_data(self, X)
+        squared = [
+            np.square((queries - mean) @ self.whitening_).sum(axis=1) for mean in self.means_
+        ]
+        return softmax(-np.transpose(squared) / 2, axis=1)

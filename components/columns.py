@@ -1,0 +1,39 @@
+"""Feature names. `A.qrs_duration` belongs to lead A, `pre_rr` to every lead.
+
+In a union, a name starts with that of its feature set: `seg:A.qrs_duration`.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from fnmatch import fnmatchcase
+
+_LEAD = re.compile(r"(?:^|:)([AB])\.")
+
+
+def lead_of(column: str) -> str | None:
+    """The lead that a feature was computed on; None if it is common to all, as RR intervals are."""
+    found = _LEAD.search(column)
+    return found[1] if found else None
+
+
+def columns_by_lead(columns: Iterable[str]) -> dict[str, list[str]]:
+    """Each lead's own columns together with the common ones, in their given order."""
+    owners = {column: lead_of(column) for column in columns}
+    leads = sorted({lead for lead in owners.values() if lead})
+    return {
+        lead: [column for column, owner in owners.items() if owner in (lead, None)]
+        for lead in leads
+    }
+
+
+def matching(columns: Iterable[str], patterns: Sequence[str]) -> list[str]:
+    """The columns that a pattern names. `*` is a wildcard, and the lead may be left out."""
+    return [
+        column
+        for column in columns
+        if any(
+            fnmatchcase(name, pattern)
+            for pattern in patterns
+            for name in (column, column.partition(".")[2])
+        )
+    ]

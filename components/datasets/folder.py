@@ -1,0 +1,141 @@
+"""A folder of annotated WFDB records."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from components.datasets.annotations import Annotations, read_annotations, require_sound_beats
+from components.datasets.catalogue import Catalogue
+from components.datasets.signals import (
+    RESTORE,
+    Signals,
+    beside,
+    read_header,
+    read_signals,
+    short_name,
+    signal_files,
+)
+from components.errors import InputError
+
+
+@dataclass(kw_only=True)
+class WfdbFolder:
+    """Every record in a folder.
+
+    Parameters
+    ----------
+    path : the folder.
+    annotator : the extension of the reference annotations.
+    leads : the names of lead A and, if wanted, lead B. By default, MLII or II and a chest lead.
+    records : the records to use; by default, all.
+    paced : records that splits leave out, as AAMI's protocol asks.
+    same_patient : groups of records that are one person, which splits keep together.
+    verify : whether to hold signal files to the checksums in their headers.
+    """
+
+    path: str | None = None
+    annotator: str = "atr"
+    leads: Sequence[str] | None = None
+    records: Sequence[str | int] | None = None
+    paced: Sequence[str | int] = ()
+    same_patient: Sequence[Sequence[str | int]] = ()
+    verify: bool = True
+
+    simulated = False
+
+    def __post_init__(self) -> None:
+        self.leads = [self.leads] if isinstance(self.leads, str) else self.leads
+        if self.leads is not None and len(self.leads) not in (1, 2):
+            raise InputError(f"dataset.leads cannot be {self.leads}. Name one lead or two.")
+
+    @property
+    def folder(self) -> Path:
+        if not self.path:
+            raise InputError("a wfdb dataset needs a folder. Give it as dataset.path=DIR.")
+        given = Path(self.path).expanduser().absolute()
+        if not given.is_dir():
+            raise InputError(f"{given} is not a folder. Set dataset.path to a folder of records.")
+        return holding_records(given)
+
+    @property
+    def remedy(self) -> str:
+        """What to do about a damaged file."""
+        return RESTORE
+
+    def catalogue(self) -> Catalogue:
+        """The names of the records. No signal is read and nothing is fetched."""
+        title, names = self._title_and_names()
+        if self.records is not None:
+            names = Catalogue(title, names).find(self.records, "dataset.records")
+        return Catalogue(title, names, self.paced, self.same_patient)
+
+    def prepare(self, names: Sequence[str]) -> None:
+        """See that these records' files are there."""
+        for name in names:
+            if not (file := beside(self.folder / name, self.annotator)).is_file():
+                raise InputError(
+                    f"there is no {short_name(file)}. Give the annotations' extension as "
+                    "dataset.annotator, or leave the record out with dataset.records=[...]."
+                )
+
+    def checksum(self, name: str) -> str:
+        """A digest of the record's files, whatever the line ends of its headers."""
+        record = self.folder / name
+        files = [*signal_files(record, self.remedy), beside(record, self.annotator)]
+        if missing := [file for file in files if not file.is_file()]:
+            raise InputError(f"{short_name(missing[0])} is missing. {self.remedy}")
+        return hashlib.sha256("".join(file_digests(file)[0] for file in files).encode()).hexdigest()
+
+    def signals(self, name: str) -> Signals:
+        return read_signals(self.folder / name, self.leads, self.verify, self.remedy)
+
+    def annotations(self, signals: Signals) -> Annotations:
+        """The reference annotations that go with a record's signals."""
+        marks = read_annotations(signals.path, self.annotator, signals.fs, self.remedy)
+        file = beside(signals.path, self.annotator)
+        require_sound_beats(marks, file, signals.length, self.remedy)
+        return marks
+
+    def _title_and_names(self) -> tuple[str, list[str]]:
+        folder = self.folder
+        names = {file.stem for file in _headers(folder)}
+        for name in sorted(names):
+            if beside(folder / name, self.annotator).is_file():
+                names -= set(getattr(read_header(folder / name), "seg_name", ()))
+        if not names:
+            raise InputError(
+                f"{folder} has no .hea files. Set dataset.path to a folder of records."
+            )
+        return folder.name, sorted(names)
+
+
+def holding_records(folder: Path) -> Path:
+    """The folder itself, or its only subfolder with records, as an unpacked zip leaves them."""
+    if not folder.is_dir() or _headers(folder):
+        return folder
+    inner = [child for child in folder.iterdir() if child.is_dir() and _headers(child)]
+    return inner[0] if len(inner) == 1 else folder
+
+
+def file_digests(file: Path) -> tuple[str, ...]:
+    """A file's SHA-256. A header has three: with LF line ends, with CRLF, and as it is."""
+    status = file.stat()
+    return _digests(file, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+
+@lru_cache(maxsize=100_000)
+def _digests(file: Path, *version: int) -> tuple[str, ...]:
+    if file.suffix != ".hea":
+        with file.open("rb") as stream:
+            return (hashlib.file_digest(stream, "sha256").hexdigest(),)
+    text = file.read_bytes()
+    unix = text.replace(b"\r\n", b"\n")
+    forms = (unix, unix.replace(b"\n", b"\r\n"), text)
+    return tuple(hashlib.sha256(form).hexdigest() for form in forms)
+
+
+def _headers(folder: Path) -> list[Path]:
+    # macOS leaves a hidden ._100.hea beside each file that it copies to a foreign disk.
+    return [file for file in folder.glob("*.hea") if not file.name.startswith(".")]

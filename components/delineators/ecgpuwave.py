@@ -1,0 +1,58 @@
+"""Wave marks that the ecgpuwave program left beside a record."""
+
+import glob
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from components.datasets.annotations import Annotations, read_annotations
+from components.datasets.folder import file_digests
+from components.delineators.marks import MARKS
+from components.labels import BEAT_SYMBOLS
+from components.matching import match_beats
+
+
+class EcgpuwaveFiles:
+    """Reads RECORD.pu0 for a record's signal 0, RECORD.pu1 for its signal 1, and so on."""
+
+    def digests(self, record: Path) -> list[str]:
+        """Of the record's files of marks, so that new marks never meet old features."""
+        files = sorted(record.parent.glob(f"{glob.escape(record.name)}.pu[0-9]*"))
+        return [file.suffix + file_digests(file)[0] for file in files]
+
+    def read(self, record: Path, channel: int, fs: float, beat_samples: np.ndarray) -> pd.DataFrame:
+        """A row of marks per beat; NaN throughout for a beat that the file does not have."""
+        remedy = (
+            f"Write it with `ecgpuwave -r {record.name} -a pu{channel} -i atr -s {channel}`, "
+            "or use delineator=wavelet."
+        )
+        beats, marks = marks_by_beat(read_annotations(record, f"pu{channel}", fs, remedy))
+        rows = match_beats(np.asarray(beat_samples), beats, fs)
+        return marks.reindex(rows).reset_index(drop=True)
+
+
+def marks_by_beat(annotations: Annotations) -> tuple[np.ndarray, pd.DataFrame]:
+    """The beats in a file of `(`, peak and `)` marks, and a row of marks for each.
+
+    A P wave belongs to the next beat, and a T wave to the last. The peak of a biphasic T wave is
+    its first. Nothing is kept of a beat's symbol, which may be its label.
+    """
+    samples, symbols, _ = annotations
+    is_beat = np.isin(symbols, [*BEAT_SYMBOLS, "!"])
+    kinds = np.where(is_beat, "qrs", symbols)
+    last_beat = np.cumsum(is_beat) - 1
+    table = pd.DataFrame(np.nan, index=range(is_beat.sum()), columns=list(MARKS))
+    before, after = np.append("", kinds[:-1]), np.append(kinds[1:], "")
+    for wave in ("p", "qrs", "t"):
+        peaks = np.flatnonzero(kinds == wave)
+        for mark, rows, shift in (
+            ("on", peaks[before[peaks] == "("], -1),
+            ("peak", peaks, 0),
+            ("off", peaks[after[peaks] == ")"], 1),
+        ):
+            if f"{wave}_{mark}" in MARKS:
+                found = pd.Series(samples[rows + shift], last_beat[rows] + (wave == "p"), float)
+                repeated = found.index.duplicated("last" if wave == "p" else "first")
+                table[f"{wave}_{mark}"] = found[~repeated]
+    return samples[is_beat], table

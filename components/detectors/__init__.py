@@ -1,0 +1,7 @@
+"""Where the beats are. A detector is called with one lead and its rate, and returns samples."""
+
+from components.detectors.annotated import AnnotatedBeats
+from components.detectors.dom import DifferenceOperationDetector
+from components.detectors.xqrs import XQRSDetector
+
+__all__ = ["AnnotatedBeats", "DifferenceOperationDetector", "XQRSDetector"]

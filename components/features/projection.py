@@ -1,0 +1,179 @@
+"""The part of a feature set that learns: wavelets, ICA and PCA of each lead's samples."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+import pandas as pd
+import pywt
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.decomposition import PCA, FastICA
+from sklearn.exceptions import ConvergenceWarning
+
+from components.classifiers.svm import SVMClassifier
+from components.columns import columns_by_lead, matching
+from components.errors import InputError, MethodWarning, require_choice, require_positive
+from components.kernels import working_time
+from components.tuning import tuning_folds, tuning_sample
+
+WAVELET_LEVELS = 4
+KEPT_BANDS = 3  # A4, D4 and D3: up to 45 Hz at 360 Hz
+ICA_BEATS_PER_CLASS_AND_RECORD = 5
+TUNING_BEATS = 4000
+TUNING_FOLDS = 10
+
+
+class WindowProjection(TransformerMixin, BaseEstimator):
+    """Replaces each lead's `sample_*` columns by wavelet coefficients and independent components,
+    reduced together by PCA. Other columns pass through. All of it is one affine map per lead.
+
+    Ye et al. 2012, sections III-C to III-E.
+
+    Parameters
+    ----------
+    wavelet : the wavelet whose bands A4, D4 and D3 are kept; None for no wavelet coefficients.
+    independent : the number of independent components; None for none.
+    principal : the number of principal components; None for no PCA.
+        Either number may be a list, from which cross-validation of an RBF SVM chooses.
+    """
+
+    def __init__(
+        self,
+        wavelet: str | None = "db8",
+        independent: int | Sequence[int] | None = 14,
+        principal: int | Sequence[int] | None = 18,
+        max_iter: int = 2000,
+        random_state: int = 0,
+    ) -> None:
+        self.wavelet = wavelet
+        self.independent = independent
+        self.principal = principal
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def check_settings(self) -> None:
+        require_choice(
+            "feature.projection.wavelet", self.wavelet, [None, *pywt.wavelist("db"), "haar"]
+        )
+        require_positive("feature.projection.independent", *_listed(self.independent), whole=True)
+        require_positive("feature.projection.principal", *_listed(self.principal), whole=True)
+        if not self.wavelet and not self.independent:
+            raise InputError("feature.projection keeps nothing. Set its wavelet or independent.")
+
+    def fit(
+        self,
+        X: pd.DataFrame,
+        y: np.ndarray,
+        records: np.ndarray | None = None,
+        groups: np.ndarray | None = None,
+    ) -> Self:
+        self.check_settings()
+        generator = np.random.default_rng(self.random_state)
+        beats = pd.DataFrame({"label": y, "record": 0 if records is None else records})
+        shuffled = beats.iloc[generator.permutation(len(beats))].groupby(["label", "record"])
+        exemplars = np.sort(shuffled.head(ICA_BEATS_PER_CLASS_AND_RECORD).index)
+        self.tuned_: dict[str, float] = {}
+        self.tune_s_ = 0.0
+        self.maps_ = {}
+        for lead, columns in _window_columns(X.columns).items():
+            windows = X[columns].to_numpy()
+            self.maps_[lead] = self._fit_lead(lead, windows, exemplars, np.asarray(y), groups)
+        return self
+
+    def transform(self, X: pd.DataFrame) -> pd.DataFrame:
+        windows, parts = _window_columns(X.columns), []
+        for lead, columns in windows.items():
+            matrix, offset = self.maps_[lead]
+            projected = pd.DataFrame(X[columns].to_numpy() @ matrix + offset, index=X.index)
+            parts.append(projected.add_prefix(f"{lead}.component_"))
+        rest = X.drop(columns=[column for columns in windows.values() for column in columns])
+        return pd.concat([*parts, rest], axis=1)
+
+    def _fit_lead(
+        self,
+        lead: str,
+        windows: np.ndarray,
+        exemplars: np.ndarray,
+        y: np.ndarray,
+        groups: np.ndarray | None,
+    ) -> tuple[np.ndarray, np.ndarray]:
+        def choose(setting: str, matrices: dict[int, np.ndarray]) -> np.ndarray:
+            if len(matrices) == 1:
+                return next(iter(matrices.values()))
+            started = working_time()
+            accuracy = {
+                count: self._accuracy(windows, matrix, y, groups)
+                for count, matrix in matrices.items()
+            }
+            best = max(accuracy, key=accuracy.__getitem__)
+            self.tuned_ |= {f"{lead}.{setting}": best}
+            self.tuned_ |= {f"{lead}.{setting}_{n}.cv_accuracy": a for n, a in accuracy.items()}
+            self.tune_s_ += working_time() - started
+            return matrices[best]
+
+        blocks = []
+        if self.wavelet:
+            bands = pywt.wavedec(np.eye(windows.shape[1]), self.wavelet, level=WAVELET_LEVELS)
+            blocks += bands[:KEPT_BANDS]
+        if self.independent:
+            counts = _listed(self.independent)
+            blocks.append(
+                choose("independent", {n: self._ica(windows[exemplars], n) for n in counts})
+            )
+        matrix = np.hstack(blocks)
+        if self.principal:
+            axes = _principal_axes(windows @ matrix, max(_listed(self.principal)))
+            matrix = choose("principal", {n: matrix @ axes[:, :n] for n in _listed(self.principal)})
+        return matrix, -windows.mean(axis=0, dtype=float) @ matrix
+
+    def _ica(self, windows: np.ndarray, count: int) -> np.ndarray:
+        windows = windows.astype(float)
+        if count > (rank := np.linalg.matrix_rank(windows - windows.mean(axis=0))):
+            raise InputError(
+                f"feature.projection.independent is {count}, but the {len(windows)} training beats "
+                f"that ICA sees span only {rank} dimensions. Lower it, or train on more records."
+            )
+        ica = FastICA(count, max_iter=self.max_iter, random_state=self.random_state)
+        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+            ica.fit(windows)
+        if ica.n_iter_ >= self.max_iter:
+            warnings.warn(
+                f"ICA did not converge in {self.max_iter} iterations. Its components span the right "
+                "space but are not fully independent. feature.projection.max_iter allows more.",
+                MethodWarning,
+                stacklevel=1,
+            )
+        return ica.components_.T
+
+    def _accuracy(
+        self, windows: np.ndarray, matrix: np.ndarray, y: np.ndarray, groups: np.ndarray | None
+    ) -> float:
+        rows = tuning_sample(y, TUNING_BEATS, self.random_state)
+        features, labels = windows[rows] @ matrix, y[rows]
+        folds = tuning_folds(
+            labels, None if groups is None else groups[rows], TUNING_FOLDS, self.random_state
+        )
+        judge, hits = SVMClassifier(C=10.0, gamma="scale"), 0
+        for fold in np.unique(folds):
+            held = folds == fold
+            judge.fit(features[~held], labels[~held])
+            hits += int((judge.predict(features[held]) == labels[held]).sum())
+        return hits / len(rows)
+
+
+def _window_columns(columns: Sequence[str]) -> dict[str, list[str]]:
+    return columns_by_lead(matching(columns, ["sample_*"]))
+
+
+def _listed(counts: int | Sequence[int] | None) -> list[int]:
+    return [] if counts is None else list(counts) if isinstance(counts, list | tuple) else [counts]  # type: ignore[list-item]
+
+
+def _principal_axes(features: np.ndarray, count: int) -> np.ndarray:
+    if count > features.shape[1]:
+        raise InputError(
+            f"feature.projection.principal is {count}, but there are only {features.shape[1]} "
+            "coefficients to reduce. Lower it, or set it to null."
+        )
+    return PCA(count, svd_solver="covariance_eigh").fit(features).components_.T

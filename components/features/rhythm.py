@@ -1,0 +1,47 @@
+"""RR intervals, in seconds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from components.errors import InputError
+from components.recording import Recording
+
+LOCAL_INTERVALS = 10
+
+
+def rr_intervals(recording: Recording) -> pd.DataFrame:
+    """pre_rr, post_rr, the mean of the ten intervals around the beat, and the record's mean.
+
+    The first beat's pre_rr is its post_rr, and the last beat's post_rr is its pre_rr.
+    """
+    times = recording.beat_times_s
+    if len(times) < 2:
+        raise InputError("RR intervals need two beats or more. Use a longer recording.")
+    intervals, beat = np.diff(times), np.arange(len(times))
+    first = np.maximum(beat - LOCAL_INTERVALS // 2, 0)
+    last = np.minimum(beat + LOCAL_INTERVALS // 2, beat[-1])
+    return pd.DataFrame(
+        {
+            "pre_rr": np.append(intervals[0], intervals),
+            "post_rr": np.append(intervals, intervals[-1]),
+            "local_rr": (times[last] - times[first]) / (last - first),
+            "mean_rr": intervals.mean(),
+        }
+    )
+
+
+@dataclass
+class RRIntervals:
+    """Pre, post and local RR. Normalised, each is divided by its mean over the recording, which
+    removes the patient's own heart rate.
+
+    de Lannoy et al. 2010, section 5.
+    """
+
+    normalized: bool = False
+
+    def __call__(self, recording: Recording) -> pd.DataFrame:
+        intervals = rr_intervals(recording).drop(columns="mean_rr")
+        return intervals / intervals.mean() if self.normalized else intervals

@@ -1,0 +1,43 @@
+"""The small steps that feature sets share."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from components.filters import clean
+from components.recording import Recording
+
+# The rate of MIT-BIH, for which all these feature sets were designed.
+DESIGN_FS = 360
+
+
+def cleaned(recording: Recording) -> Recording:
+    """The recording at the design rate, through the field's usual filter."""
+    return recording.resampled(DESIGN_FS).filtered(clean)
+
+
+def of_lead(lead: str, features: Mapping[str, np.ndarray]) -> pd.DataFrame:
+    """A lead's features. An array of shape (beats, n) gives the columns name_0 to name_{n-1}."""
+    parts = [
+        pd.DataFrame({f"{lead}.{name}": values})
+        if np.ndim(values) == 1
+        else pd.DataFrame(values).add_prefix(f"{lead}.{name}_")
+        for name, values in features.items()
+    ]
+    return side_by_side(*parts)
+
+
+def side_by_side(*tables: pd.DataFrame) -> pd.DataFrame:
+    return pd.concat(tables, axis=1)
+
+
+def ratio(above: np.ndarray, below: np.ndarray | float) -> np.ndarray:
+    """above / below, and 0 where below is 0, as on a flat lead."""
+    shape = np.broadcast_shapes(np.shape(above), np.shape(below))
+    return np.divide(above, below, out=np.zeros(shape), where=np.abs(below) > 1e-12)
+
+
+def filled_with_mean(table: pd.DataFrame) -> pd.DataFrame:
+    """An undefined value becomes the record's mean, or 0 if the record has none at all."""
+    return table.fillna(table.mean()).fillna(0.0)

@@ -1,0 +1,32 @@
+"""Set f, up to its fitted projection."""
+
+import numpy as np
+import pandas as pd
+
+from components.features.rhythm import rr_intervals
+from components.features.tables import DESIGN_FS, cleaned, of_lead, side_by_side
+from components.recording import Recording
+
+WINDOW_S = (-100 / DESIGN_FS, 200 / DESIGN_FS)
+
+
+def beat_samples(recording: Recording) -> pd.DataFrame:
+    """300 samples a beat on each lead. Single precision is far finer than any ECG's converter."""
+    windows = {lead: recording.windows(lead, *WINDOW_S) for lead in recording.leads}
+    return side_by_side(
+        *(
+            of_lead(lead, {"sample": samples.astype(np.float32)})
+            for lead, samples in windows.items()
+        )
+    )
+
+
+class Ye2010:
+    """300 samples, for a `WindowProjection`, and four RR intervals.
+
+    Ye et al. 2010.
+    """
+
+    def __call__(self, recording: Recording) -> pd.DataFrame:
+        samples = beat_samples(cleaned(recording.main_lead_only()))
+        return side_by_side(samples, rr_intervals(recording))

@@ -1,0 +1,51 @@
+"""Ye's two-lead features, up to their fitted projection."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from components.errors import InputError
+from components.features.rhythm import rr_intervals
+from components.features.tables import DESIGN_FS, side_by_side
+from components.features.ye2010 import beat_samples
+from components.filters import band_pass, remove_wavelet_baseline
+from components.recording import Recording
+
+LOOKING_BACK_S = {"local_rr": 10.0, "average_rr": 300.0}
+
+
+@dataclass
+class Ye2012:
+    """300 band-passed samples a lead, for a `WindowProjection`; pre and post RR; and the mean RR
+    of the past 10 seconds and of the past 5 minutes.
+
+    Ye et al. 2012, section III.
+    """
+
+    band_hz: Sequence[float] = (5.0, 12.0)
+
+    def __post_init__(self) -> None:
+        if (
+            np.shape(self.band_hz) != (2,)
+            or not 0 < self.band_hz[0] < self.band_hz[1] < DESIGN_FS / 2
+        ):
+            raise InputError(
+                f"feature.band_hz cannot be {self.band_hz}. Give two rising frequencies "
+                f"under {DESIGN_FS // 2} Hz, like [0.5,40]."
+            )
+
+    def __call__(self, recording: Recording) -> pd.DataFrame:
+        rhythm = rr_intervals(recording)[["pre_rr", "post_rr"]]
+        times, beat = recording.beat_times_s, np.arange(len(recording.beats))
+        for name, seconds in LOOKING_BACK_S.items():
+            first = np.minimum(np.searchsorted(times, times - seconds), beat - 1)[1:]
+            means = (times[1:] - times[first]) / (beat[1:] - first)
+            rhythm[name] = np.append(means[0], means)
+        return side_by_side(
+            beat_samples(recording.resampled(DESIGN_FS).filtered(self._filter)), rhythm
+        )
+
+    def _filter(self, signal: np.ndarray, fs: float) -> np.ndarray:
+        return band_pass(remove_wavelet_baseline(signal, fs), fs, *self.band_hz)

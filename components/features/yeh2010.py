@@ -1,0 +1,57 @@
+"""Yeh's nine PQRST features."""
+
+import numpy as np
+import pandas as pd
+
+from components.features.rhythm import rr_intervals
+from components.features.spans import Spans, completed_marks
+from components.features.tables import cleaned, of_lead, ratio
+from components.recording import Recording
+
+SEARCH_S = (-0.15, 0.45)  # holds the widest QRS complex, and the return to baseline after it
+R_SEARCH_S = 0.03
+
+
+class Yeh2010:
+    """Heights, slopes, durations and areas of the QRS complex, in mV and ms, and the RR ratio.
+
+    Q and S are the troughs on either side of R, within the QRS complex. T′ is where the signal is
+    back at the baseline after S, and R′ where it fell through that level before. Yeh et al. 2010,
+    Table 1.
+    """
+
+    def __call__(self, recording: Recording) -> pd.DataFrame:
+        rhythm = rr_intervals(recording)
+        recording = cleaned(recording.main_lead_only())
+        lead, ms = recording.main_lead, 1000 / recording.fs
+        marks = completed_marks(recording, lead)
+        x = recording.windows(lead, *SEARCH_S)
+        time = np.arange(x.shape[1]) + round(SEARCH_S[0] * recording.fs)
+        onset, end = (
+            (marks[n].to_numpy() - recording.beats)[:, None] for n in ("qrs_on", "qrs_off")
+        )
+
+        r = np.where(np.abs(time) <= R_SEARCH_S * recording.fs, x, -np.inf).argmax(axis=1)
+        at_r = time[r, None]
+        q = np.where((time >= np.minimum(onset, at_r)) & (time <= at_r), x, np.inf).argmin(axis=1)
+        s = np.where((time >= at_r) & (time <= np.maximum(end, at_r)), x, np.inf).argmin(axis=1)
+        t_prime = np.where((time >= time[s, None]) & (x >= 0), time, time[-1]).min(axis=1)
+        r_prime = np.where((time <= time[s, None]) & (x >= 0), time, time[0]).max(axis=1)
+        trough = (time > r_prime[:, None]) & (time < t_prime[:, None])
+
+        beat = np.arange(len(x))
+        rise, fall = x[beat, r] - x[beat, q], x[beat, r] - x[beat, s]
+        qrs = Spans(recording.leads[lead], marks["qrs_on"], marks["qrs_off"])
+        features = {
+            "h_qr": rise,
+            "h_rs": fall,
+            "qrs_dur": (end - onset)[:, 0] * ms,
+            "qtp_int": (t_prime - time[q]) * ms,
+            "slope_qr": ratio(rise, (r - q) * ms),
+            "slope_rs": ratio(fall, (s - r) * ms),
+            "area_qrs": qrs.reduce(np.add, np.abs(qrs.values)) * ms,
+            "area_rst": np.where(trough, -x, 0).sum(axis=1) * ms,
+        }
+        table = of_lead(lead, features)
+        table.insert(4, "ratio_rr", rhythm["pre_rr"] / rhythm["mean_rr"])
+        return table

@@ -1,0 +1,73 @@
+"""Zhang's 46 features a lead."""
+
+import numpy as np
+import pandas as pd
+
+from components.features.morphology import qrs_and_st
+from components.features.rhythm import rr_intervals
+from components.features.spans import Spans, completed_marks, evenly_sampled
+from components.features.tables import cleaned, of_lead, side_by_side
+from components.recording import Recording
+
+DTW_TIMES_S = np.arange(-0.25, 0.38, 1 / 50)
+
+
+class Zhang2014:
+    """Four RR intervals and, for each lead, 6 intervals, 29 amplitudes, 6 areas and the DTW
+    distance to the record's median beat, in the order of the paper's Table 2.
+
+    Zhang et al. 2014, section 3.3.
+    """
+
+    def __call__(self, recording: Recording) -> pd.DataFrame:
+        rhythm = rr_intervals(recording)
+        recording = cleaned(recording)
+        leads = (_lead_features(recording, lead, rhythm["post_rr"]) for lead in recording.leads)
+        return side_by_side(rhythm, *leads)
+
+
+def _marks(recording: Recording, lead: str) -> pd.DataFrame:
+    """An absent P wave collapses onto the QRS onset, and an absent T wave onto the QRS end."""
+    found, marks = recording.waves(lead), completed_marks(recording, lead)
+    has_p = found[["p_on", "p_peak", "p_off"]].notna().all(axis=1)
+    for name in ("p_on", "p_peak", "p_off"):
+        marks[name] = found[name].where(has_p, marks["qrs_on"])
+    marks["t_off"] = found["t_off"].fillna(marks["qrs_off"])
+    marks["t_on"] = found["t_on"].where(found["t_off"].notna()).fillna(marks["qrs_off"])
+    return marks
+
+
+def _lead_features(recording: Recording, lead: str, post_rr: pd.Series) -> pd.DataFrame:
+    marks = _marks(recording, lead)
+    seconds = marks / recording.fs
+    features = {
+        "post_pp": (seconds["p_peak"].shift(-1) - seconds["p_peak"]).fillna(post_rr),
+        "p_duration": seconds["p_off"] - seconds["p_on"],
+        "qrs_duration": seconds["qrs_off"] - seconds["qrs_on"],
+        "t_duration": seconds["t_off"] - seconds["t_on"],
+        "pr_interval": seconds["qrs_on"] - seconds["p_on"],
+        "qt_interval": seconds["t_off"] - seconds["qrs_on"],
+        "p": evenly_sampled(recording, lead, marks["p_on"], marks["p_off"], 10),
+    } | qrs_and_st(recording, lead, marks)
+    for wave in ("p", "qrs", "t"):
+        start, stop = marks[f"{wave}_on"], marks[f"{wave}_off"]
+        spans = Spans(recording.leads[lead], start, stop)
+        for side, part in (("positive", np.maximum), ("negative", np.minimum)):
+            area = spans.reduce(np.add, part(spans.values, 0)) / recording.fs
+            features[f"{wave}_{side}_area"] = np.where(stop > start, area, 0.0)
+    beats = recording.amplitudes(lead, recording.beats[:, None] + DTW_TIMES_S * recording.fs)
+    features["dtw"] = dtw_distances(beats, np.median(beats, axis=0))
+    return of_lead(lead, features)
+
+
+def dtw_distances(rows: np.ndarray, template: np.ndarray) -> np.ndarray:
+    """For each row, the least sum of absolute differences over all warping paths to `template`."""
+    above = np.full((len(template) + 1, len(rows)), np.inf)
+    above[0] = 0
+    for samples in rows.T:
+        current = np.full_like(above, np.inf)
+        for at, level in enumerate(template):
+            cheapest = np.minimum(np.minimum(above[at], above[at + 1]), current[at])
+            current[at + 1] = cheapest + np.abs(samples - level)
+        above = current
+    return above[-1]

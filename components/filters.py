@@ -1,0 +1,73 @@
+"""Filters for one lead. None of them delays the signal."""
+
+from fractions import Fraction
+
+import numpy as np
+import pywt
+from scipy import ndimage
+from scipy import signal as dsp
+
+QRS_MEDIAN_S = 0.2
+T_WAVE_MEDIAN_S = 0.6
+LOW_PASS_HZ = 35.0
+LOW_PASS_SPAN_S = 12 / 360  # order 12 at 360 Hz
+BASELINE_BELOW_HZ = 0.7
+
+
+def clean(signal: np.ndarray, fs: float) -> np.ndarray:
+    """The field's usual filter: a two-stage median baseline, then a 35 Hz low-pass.
+
+    de Chazal et al. 2004.
+    """
+    baseline = ndimage.median_filter(signal, odd_width(QRS_MEDIAN_S, fs), mode="reflect")
+    baseline = ndimage.median_filter(baseline, odd_width(T_WAVE_MEDIAN_S, fs), mode="reflect")
+    taps = dsp.firwin(odd_width(LOW_PASS_SPAN_S, fs), LOW_PASS_HZ, fs=fs)
+    return ndimage.convolve1d(signal - baseline, taps, mode="nearest")
+
+
+def remove_wavelet_baseline(signal: np.ndarray, fs: float) -> np.ndarray:
+    """Drop the db8 approximation that holds what lies below about 0.7 Hz."""
+    levels = min(round(np.log2(fs / 2 / BASELINE_BELOW_HZ)), pywt.dwt_max_level(len(signal), "db8"))
+    bands = pywt.wavedec(np.array(signal), "db8", level=levels)
+    bands[0] = np.zeros_like(bands[0])
+    return pywt.waverec(bands, "db8")[: len(signal)]
+
+
+def band_pass(signal: np.ndarray, fs: float, low_hz: float, high_hz: float) -> np.ndarray:
+    """A second-order Butterworth filter, run forwards and backwards."""
+    sections = dsp.butter(2, (low_hz, high_hz), "bandpass", fs=fs, output="sos")
+    return dsp.sosfiltfilt(sections, signal, padlen=min(round(fs), len(signal) - 1))
+
+
+def resample(signal: np.ndarray, fs: float, new_fs: float) -> np.ndarray:
+    """The signal at another rate. Sample i moves to i × `rate_ratio(fs, new_fs)`."""
+    ratio = rate_ratio(fs, new_fs)
+    if ratio == 1:
+        return signal
+    # Polyphase filters turn a constant into a slight ripple, so the offset goes round them.
+    offset = np.median(signal[:: max(1, len(signal) // 10_000)])
+    up, down = ratio.numerator, ratio.denominator
+    return dsp.resample_poly(signal - offset, up, down, padtype="edge") + offset
+
+
+def rate_ratio(fs: float, new_fs: float) -> Fraction:
+    """new_fs / fs, as the fraction that `resample` uses."""
+    return Fraction(new_fs / fs).limit_denominator(2000)
+
+
+def bridge_gaps(signal: np.ndarray) -> np.ndarray:
+    """Draw a straight line across each run of missing samples. A wholly missing lead is 0."""
+    missing = ~np.isfinite(signal)
+    if not missing.any():
+        return signal
+    if missing.all():
+        return np.zeros_like(signal)
+    edges = np.flatnonzero(ndimage.binary_dilation(missing) & ~missing)
+    bridged = signal.copy()
+    bridged[missing] = np.interp(np.flatnonzero(missing), edges, signal[edges])
+    return bridged
+
+
+def odd_width(seconds: float, fs: float) -> int:
+    """The samples in a window that has a centre."""
+    return 2 * round(seconds * fs / 2) + 1

@@ -1,0 +1,155 @@
+"""A classifier for each lead, and one answer from them all."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, ClassifierMixin, clone
+
+from components.chain import Chain, Context, fit_with
+from components.classifiers.one_against_one import class_pairs, ranked_votes
+from components.columns import columns_by_lead
+from components.errors import IncompatibleError, require_choice
+from components.labels import REJECTED
+
+LEAST_PROBABILITY = 1e-12  # so that one lead's 0 does not erase the other's opinion
+
+
+class Fusion(ClassifierMixin, BaseEstimator):
+    """What both kinds share. `rule` plays no part until the leads have given their opinions."""
+
+    rules: Sequence[str]
+
+    def __init__(self, chain: Chain, rule: str = "average") -> None:
+        self.chain = chain
+        self.rule = rule
+
+    def check_settings(self) -> None:
+        require_choice("fusion.rule", self.rule, self.rules)
+        if self.rule != "reject" and not hasattr(self._scoring_chain(), "predict_proba"):
+            raise IncompatibleError(
+                f"the {self.rule} rule needs class scores, which {type(self.chain.classifier).__name__} "
+                "does not give. Use fusion=reject, or a classifier with predict_proba."
+            )
+
+    def check_columns(self, columns: Sequence[str]) -> None:
+        if len(leads := columns_by_lead(columns)) < 2:
+            have = f"lead {next(iter(leads))} only" if leads else "no lead"
+            raise IncompatibleError(
+                f"fusion needs the features of two leads, but these are of {have}. Use fusion=none, "
+                "or a feature set that is computed per lead on records that have two."
+            )
+        self.chain.check_columns(min(leads.values(), key=len))
+
+    def predict(self, X: pd.DataFrame) -> np.ndarray:
+        return self.decide(self.classes_, self.opinions(X))
+
+    def predict_proba(self, X: pd.DataFrame) -> np.ndarray:
+        return self.class_scores(self.classes_, self.opinions(X))
+
+    def opinions(self, X: pd.DataFrame) -> dict[str, np.ndarray]:
+        """What each lead says of each beat, whatever the rule."""
+        raise NotImplementedError
+
+    def class_scores(self, classes: np.ndarray, opinions: Mapping[str, np.ndarray]) -> np.ndarray:
+        """The given leads' opinions as one score per beat and class."""
+        probabilities = list(opinions.values())
+        if self.rule == "average":
+            return np.mean(probabilities, axis=0)
+        product = np.prod(np.maximum(probabilities, LEAST_PROBABILITY), axis=0)
+        return product / product.sum(axis=-1, keepdims=True)
+
+    def decide(self, classes: np.ndarray, opinions: Mapping[str, np.ndarray]) -> np.ndarray:
+        """The given leads' opinions as one class per beat. It needs no fit."""
+        answers = classes[self.class_scores(classes, opinions).argmax(axis=1)]
+        if self.rule != "reject":
+            return answers
+        choices = np.array([opinion.argmax(axis=1) for opinion in opinions.values()])
+        return np.where((choices == choices[0]).all(axis=0), answers, REJECTED)
+
+    def _start_fit(self, X: pd.DataFrame, y: np.ndarray) -> Chain:
+        self.check_settings()
+        self.check_columns(X.columns)
+        self.columns_, self.classes_ = columns_by_lead(X.columns), np.unique(y)
+        return self._scoring_chain()
+
+    def _scoring_chain(self) -> Chain:
+        """The chain, with probabilities switched on in a classifier that has such a switch."""
+        chain = clone(self.chain)
+        if getattr(chain.classifier, "probability", None) is False:
+            chain.classifier.probability = True
+        return chain
+
+
+class LeadFusion(Fusion):
+    """Each lead has its own chain. Their class scores are multiplied or averaged; or, by the rule
+    "reject", a beat on which they disagree gets no class. Ye et al. 2012, section III-H.
+    """
+
+    rules = ("product", "average", "reject")
+
+    def fit(self, X: pd.DataFrame, y: np.ndarray, **context: Context) -> Self:
+        chain = self._start_fit(X, y)
+        self.chains_ = {
+            lead: fit_with(chain, X[own], y, **context) for lead, own in self.columns_.items()
+        }
+        return self
+
+    def opinions(self, X: pd.DataFrame) -> dict[str, np.ndarray]:
+        """For each lead, shape (beats, classes). A classifier without scores gives 1 and 0s."""
+
+        def opinion(chain: Chain, features: pd.DataFrame) -> np.ndarray:
+            if hasattr(chain, "predict_proba"):
+                return chain.predict_proba(features)
+            return 1.0 * (chain.predict(features)[:, None] == self.classes_)
+
+        return {lead: opinion(chain, X[self.columns_[lead]]) for lead, chain in self.chains()}
+
+    def chains(self) -> Iterator[tuple[str, Chain]]:
+        yield from self.chains_.items()
+
+
+class PairwiseFusion(Fusion):
+    """Each pair of classes has its own selector and classifier on each lead. The leads' scores are
+    averaged or multiplied within the pair, and then the pairs vote. A tie goes to the greater
+    summed probability. Zhang et al. 2014, section 3.5.
+    """
+
+    rules = ("average", "product")
+
+    def fit(self, X: pd.DataFrame, y: np.ndarray, **context: Context) -> Self:
+        chain = self._start_fit(X, y)
+        # Projection and scaling see all classes, so that every pair ranks the same features.
+        front = Chain(None, chain.projection, chain.scaler)
+        back = Chain(chain.classifier, selector=chain.selector)
+        self.fronts_: dict[str, Chain] = {}
+        self.pairs_: dict[str, list[Chain]] = {}
+        for lead, own in self.columns_.items():
+            self.fronts_[lead], self.pairs_[lead] = fit_with(front, X[own], y, **context), []
+            features = self.fronts_[lead].features(X[own])
+            for pair in class_pairs(len(self.classes_)):
+                rows = np.isin(y, self.classes_[[*pair]])
+                subset = {name: None if a is None else a[rows] for name, a in context.items()}
+                self.pairs_[lead].append(fit_with(back, features[rows], y[rows], **subset))
+        return self
+
+    def chains(self) -> Iterator[tuple[str, Chain]]:
+        for lead, chains in self.pairs_.items():
+            yield lead, self.fronts_[lead]
+            yield from ((f"{lead}.{'-'.join(chain.classes_)}", chain) for chain in chains)
+
+    def opinions(self, X: pd.DataFrame) -> dict[str, np.ndarray]:
+        """For each lead, shape (beats, pairs, 2)."""
+        scores = {}
+        for lead, chains in self.pairs_.items():
+            features = self.fronts_[lead].features(X[self.columns_[lead]])
+            by_pair = np.array([chain.predict_proba(features) for chain in chains])
+            scores[lead] = by_pair.reshape(-1, len(X), 2).transpose(1, 0, 2)
+        return scores
+
+    def class_scores(self, classes: np.ndarray, opinions: Mapping[str, np.ndarray]) -> np.ndarray:
+        """Each class's share of the vote."""
+        by_pair = super().class_scores(classes, opinions)[..., 0]
+        totals = ranked_votes(by_pair, len(classes)) + LEAST_PROBABILITY
+        return totals / totals.sum(axis=1, keepdims=True)

@@ -1,0 +1,97 @@
+"""Compiling with numba, and running on all cores."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from threading import Lock
+from time import perf_counter
+from typing import Any, TypeVar
+
+import joblib
+import numba
+from numba.core import event
+from threadpoolctl import ThreadpoolController
+
+from components.places import cache_folder
+from components.sources import source_digest
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+# For the small pieces of a kernel: compiled into their caller, with no call between them.
+inlined: Callable[[Callable[..., Any]], Any] = numba.njit(
+    forceinline=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True
+)
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile a function on its first call, keep the machine code on disk, and free the GIL."""
+    # numba notices an edit of the function's own file only, and names its cache after this.
+    function.__qualname__ += "_" + source_digest(function.__module__)[:12]
+    compile_once = numba.njit(cache=True, nogil=True, error_model="numpy")
+    try:
+        return compile_once(function)
+    except RuntimeError:  # neither the package's folder nor the user's home can be written
+        numba.config.CACHE_DIR = str(cache_folder() / "kernels")
+        return compile_once(function)
+
+
+class _CompileClock(event.Listener):
+    """Adds up the time for which any thread holds numba's lock, to compile or to load a kernel."""
+
+    def __init__(self) -> None:
+        self.seconds, self._holders, self._since, self._lock = 0.0, 0, 0.0, Lock()
+
+    def on_start(self, _: Any) -> None:
+        with self._lock:
+            self._since = self._since if self._holders else perf_counter()
+            self._holders += 1
+
+    def on_end(self, _: Any) -> None:
+        with self._lock:
+            self._holders -= 1
+            self.seconds += 0.0 if self._holders else perf_counter() - self._since
+
+
+_compile_clock = _CompileClock()
+event.register("numba:compiler_lock", _compile_clock)
+
+
+def working_time() -> float:
+    """A clock in seconds that stands still while kernels are being compiled."""
+    return perf_counter() - _compile_clock.seconds
+
+
+def thread_count() -> int:
+    """The cores that this process may use: all, unless a launcher or the user set a limit."""
+    limits = (os.environ.get(name, "") for name in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS"))
+    return next((int(limit) for limit in limits if limit.isdigit() and int(limit)), _cores())
+
+
+def in_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """Map over all cores, in order. The libraries that a call uses keep to one thread each."""
+    libraries = _libraries()
+
+    def one_openmp_thread() -> None:  # OpenMP's limit belongs to the thread that sets it
+        libraries.limit(limits=1, user_api="openmp")
+
+    pool = ThreadPoolExecutor(thread_count(), initializer=one_openmp_thread)
+    try:
+        with libraries.limit(limits=1, user_api="blas"):
+            return list(pool.map(function, items))
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+@cache
+def _cores() -> int:
+    return int(joblib.cpu_count())
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    import libsvm.svm  # noqa: F401  (a library can only be limited once it is loaded)
+    import scipy.linalg  # noqa: F401
+
+    return ThreadpoolController()

@@ -1,0 +1,40 @@
+"""Pairing detected beats with reference beats."""
+
+import numpy as np
+
+from components.kernels import kernel
+
+MATCH_WINDOW_S = 0.15
+
+
+def match_beats(beats: np.ndarray, others: np.ndarray, fs: float) -> np.ndarray:
+    """For each of `beats`, the index of its partner among `others` within 150 ms, or -1.
+
+    Both are ascending samples. Each beat has at most one partner.
+    """
+    if np.array_equal(beats, others):
+        return np.arange(len(beats))
+    return _match(np.array(beats, float), np.array(others, float), round(MATCH_WINDOW_S * fs))
+
+
+@kernel
+def _match(beats: np.ndarray, others: np.ndarray, window: int) -> np.ndarray:
+    """Walk both lists in time, as ANSI/AAMI EC57 lays down. The earlier mark pairs with the other
+    list's current one unless its own successor is a better partner that has no better of its own."""
+    partners = np.full(len(beats), -1)
+    here, there = np.append(beats, np.inf), np.append(others, np.inf)
+    i = j = 0
+    while i < len(beats) and j < len(others):
+        other_is_earlier = there[j] < here[i]
+        early, early_next, late, late_next = here[i], here[i + 1], there[j], there[j + 1]
+        if other_is_earlier:
+            early, early_next, late, late_next = late, late_next, early, early_next
+        rival = abs(late - early_next)
+        if late - early <= window and (late - early < rival or abs(late_next - early_next) < rival):
+            partners[i] = j
+            i, j = i + 1, j + 1
+        elif other_is_earlier:
+            j += 1
+        else:
+            i += 1
+    return partners

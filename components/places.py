@@ -1,0 +1,23 @@
+"""Where databases and the cache live."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+APPLICATION = "heartbeat-harness"
+
+
+def data_folder() -> Path:
+    """The folder that holds one subfolder per database. It may be read-only."""
+    return _from_environment("HARNESS_DATA") or platformdirs.user_data_path(APPLICATION)
+
+
+def cache_folder() -> Path:
+    """The folder of all that can be computed again."""
+    return _from_environment("HARNESS_CACHE") or platformdirs.user_cache_path(APPLICATION)
+
+
+def _from_environment(variable: str) -> Path | None:
+    value = os.environ.get(variable)
+    return Path(value).expanduser().resolve() if value else None

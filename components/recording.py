@@ -1,0 +1,79 @@
+"""What a feature set is given: signals and beat positions, and no labels."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from components.errors import InputError
+from components.filters import rate_ratio, resample
+
+
+@dataclass(frozen=True)
+class Recording:
+    """One record's signals and the positions of its beats.
+
+    Attributes
+    ----------
+    leads : "A", and "B" if there is a second lead, each an array in mV with no gaps.
+    fs : the sampling rate in Hz.
+    beats : the sample of each beat, ascending.
+    marks : each lead's wave marks, if the feature set's config asks for a delineator.
+    """
+
+    leads: Mapping[str, np.ndarray]
+    fs: float
+    beats: np.ndarray
+    marks: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+
+    @property
+    def main_lead(self) -> str:
+        """The lead for a feature set that uses only one: A, unless the user chose B alone."""
+        return next(iter(self.leads))
+
+    @property
+    def beat_times_s(self) -> np.ndarray:
+        return self.beats / self.fs
+
+    def waves(self, lead: str) -> pd.DataFrame:
+        """A row per beat with its P, QRS and T marks in samples; NaN for an absent wave."""
+        if lead not in self.marks:
+            raise InputError(
+                "this feature set reads wave marks but has no delineator. "
+                "Add the line `delineator: ${delineator}` to its YAML file."
+            )
+        return self.marks[lead]
+
+    def main_lead_only(self) -> "Recording":
+        return replace(self, leads={self.main_lead: self.leads[self.main_lead]})
+
+    def filtered(self, lead_filter: Callable[[np.ndarray, float], np.ndarray]) -> "Recording":
+        """The recording with `lead_filter(signal, fs)` applied to every lead."""
+        leads = {lead: lead_filter(signal, self.fs) for lead, signal in self.leads.items()}
+        return replace(self, leads=leads)
+
+    def resampled(self, fs: float) -> "Recording":
+        """The recording at another rate, with its beats and marks moved to match."""
+        ratio = float(rate_ratio(self.fs, fs))
+        if ratio == 1:
+            return self
+        leads = {lead: resample(signal, self.fs, fs) for lead, signal in self.leads.items()}
+        beats = np.minimum(np.rint(self.beats * ratio), len(leads[self.main_lead]) - 1)
+        marks = {lead: table * ratio for lead, table in self.marks.items()}
+        return Recording(leads, fs, beats.astype(np.int64), marks)
+
+    def windows(self, lead: str, start_s: float, stop_s: float) -> np.ndarray:
+        """The samples from start_s up to stop_s around each beat, shape (beats, samples).
+
+        Past an end of the record, its first or last sample is repeated.
+        """
+        offsets = np.arange(round(start_s * self.fs), round(stop_s * self.fs))
+        return self.leads[lead].take(self.beats[:, None] + offsets, mode="clip")
+
+    def amplitudes(self, lead: str, positions: np.ndarray) -> np.ndarray:
+        """The lead at fractional sample positions of any shape, by linear interpolation."""
+        signal = self.leads[lead]
+        whole = np.floor(positions).astype(np.int64)
+        left, right = signal.take(whole, mode="clip"), signal.take(whole + 1, mode="clip")
+        return left + (positions - whole) * (right - left)

@@ -1,0 +1,159 @@
+"""Zhang's selection: a ranking and a search for each pair of classes and each lead."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from components.classifiers.linear_solver import signed_rows, solve_path
+from components.classifiers.linear_svm import LinearSVMClassifier
+from components.classifiers.one_against_one import class_pairs
+from components.columns import columns_by_lead
+from components.errors import InputError, require_choice
+from components.kernels import in_threads, working_time
+from components.selectors.ranking import f_scores
+from components.selectors.supervised import SupervisedSelector, best_first, require_available
+from components.tuning import class_weights, pooled_scores, tuning_folds
+from components.validation import feature_names, training_data
+
+LOSS = "squared_hinge"  # LIBLINEAR's default, which the paper used
+FULL_CS = 2.0 ** np.arange(0, 21, 2)
+COARSE_CS = 2.0 ** np.arange(0, 21, 4)
+COARSE_SIZES = 12  # values of η, spaced geometrically
+SIZES_PER_TASK = 4  # each warm-starts the next; fixed, so the threads do not affect the result
+
+
+class Choice(NamedTuple):
+    """How many of the best features to keep, the C that goes with them, and how well they did."""
+
+    eta: int
+    C: float
+    scores: dict[str, float]
+
+
+class PairwiseFScoreSelector(SupervisedSelector):
+    """Ranks by F-score, then keeps the η best; η and C maximise the g-mean of a weighted linear
+    SVM in a cross-validation that leaves one record out. Zhang et al. 2014, section 3.4.
+
+    Under pairwise fusion it sees one pair on one lead, and hands its C to a linear SVM. Given more
+    classes or leads, it keeps every feature that any pair keeps on any lead.
+
+    Parameters
+    ----------
+    search : "full" tries every η with 11 values of C, "coarse" 12 of η with 6 of C, and "table"
+        takes both from `table`.
+    table : [η, C] by lead and pair, as in {"A": {"N-S": [8, 4]}}.
+    """
+
+    def __init__(
+        self,
+        search: str = "coarse",
+        table: Mapping[str, Mapping[str, Sequence[float]]] | None = None,
+        random_state: int = 0,
+    ) -> None:
+        self.search = search
+        self.table = table
+        self.random_state = random_state
+
+    def check_settings(self) -> None:
+        require_choice("selector.search", self.search, ("coarse", "full", "table"))
+
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        groups: np.ndarray | None = None,
+        inliers: np.ndarray | None = None,
+    ) -> Self:
+        """`groups` are kept whole in the search, and `inliers` marks the beats that it may use."""
+        self.check_settings()
+        features, labels = training_data(self, X, y)
+        started, names = working_time(), feature_names(self)
+        usable = np.ones(len(labels), bool) if inliers is None else inliers
+        self.scores_ = np.zeros(len(names))
+        self.support_ = np.full(len(names), len(self.classes_) == 1)
+        choices = {}
+        for lead, own in (columns_by_lead(names) or {"A": names}).items():
+            columns = np.flatnonzero(np.isin(names, own))
+            for pair in class_pairs(len(self.classes_)):
+                rows = np.flatnonzero(usable & np.isin(labels, pair))
+                beats, positive = features[np.ix_(rows, columns)], labels[rows] == pair[0]
+                scores = f_scores(beats, positive)
+                ranking, classes = best_first(scores), [str(self.classes_[side]) for side in pair]
+                if self.search == "table":
+                    choice = self._look_up(lead, classes, len(columns))
+                else:
+                    folds = tuning_folds(
+                        positive, None if groups is None else groups[rows], None, self.random_state
+                    )
+                    choice = self._search(signed_rows(beats[:, ranking], positive), positive, folds)
+                self.scores_[columns] += scores
+                self.support_[columns[ranking[: choice.eta]]] = True
+                choices[f"{lead}.{'-'.join(classes)}."] = choice
+        self._record(choices, working_time() - started)
+        return self
+
+    def advise(self, classifier: Any) -> None:
+        """Give the chosen C to a linear SVM that would otherwise search for its own."""
+        if self.C_ and isinstance(classifier, LinearSVMClassifier) and classifier.C is None:
+            classifier.set_params(C=self.C_)
+
+    def _record(self, choices: dict[str, Choice], seconds: float) -> None:
+        judged = [choice.scores["bcr"] for choice in choices.values() if "bcr" in choice.scores]
+        self.C_, self.cv_bcr_ = None, float(np.mean(judged)) if judged else None
+        if len(choices) == 1:
+            [only] = choices.values()
+            choices, self.C_ = {"": only}, only.C
+        self.tune_s_, self.tuned_ = seconds, {}
+        for scope, choice in choices.items():
+            self.tuned_ |= {f"{scope}eta": choice.eta, f"{scope}C": choice.C}
+            if "gmean_se" in choice.scores:
+                self.tuned_[f"{scope}cv_gmean"] = choice.scores["gmean_se"]
+
+    def _look_up(self, lead: str, classes: list[str], available: int) -> Choice:
+        entries = (self.table or {}).get(lead, {})
+        entry = entries.get("-".join(classes)) or entries.get("-".join(classes[::-1]))
+        if not entry:
+            raise InputError(
+                f"selector.table has no entry for {'-'.join(classes)} on lead {lead}. "
+                "Add one, or use selector.search=coarse."
+            )
+        require_available("selector.table", int(entry[0]), available)
+        return Choice(int(entry[0]), float(entry[1]), {})
+
+    def _search(self, Z: np.ndarray, positive: np.ndarray, folds: np.ndarray) -> Choice:
+        """The best η and C; among equals the fewest features, then the lowest C."""
+        sizes, Cs = np.arange(1, Z.shape[1]), FULL_CS
+        if self.search == "coarse":
+            sizes, Cs = (
+                np.unique(np.rint(np.geomspace(1, sizes[-1], COARSE_SIZES)).astype(int)),
+                COARSE_CS,
+            )
+        tasks = [
+            sizes[start : start + SIZES_PER_TASK] for start in range(0, len(sizes), SIZES_PER_TASK)
+        ]
+        tried = in_threads(partial(_try_sizes, Z, positive.astype(int), folds, Cs), tasks[::-1])
+        choices = [choice for task in tried[::-1] for choice in task]
+        return max(choices, key=lambda choice: choice.scores.get("gmean_se", 0))
+
+
+def _try_sizes(
+    Z: np.ndarray, labels: np.ndarray, folds: np.ndarray, Cs: np.ndarray, sizes: np.ndarray
+) -> list[Choice]:
+    """Cross-validate each η with each C. A fold starts from its solution for the η before."""
+    starts, choices = np.zeros((folds.max() + 1, Z.shape[1])), []
+    for eta in sizes:
+        leading = np.ascontiguousarray(Z[:, : eta + 1])
+        correct = np.empty((len(Cs), len(labels)), bool)
+        for fold in np.unique(folds):
+            held = folds == fold
+            weights = class_weights(labels[~held], 2)[labels] * ~held
+            path = solve_path(leading, weights, Cs, LOSS, start=starts[fold, : eta + 1])
+            starts[fold, : eta + 1] = path[0]
+            correct[:, held] = path @ leading[held].T > 0
+        for C, hits in zip(Cs, correct, strict=True):
+            scores = pooled_scores(labels, np.where(hits, labels, 1 - labels), ("second", "first"))
+            choices.append(Choice(int(eta), float(C), scores))
+    return choices

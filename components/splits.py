@@ -1,0 +1,202 @@
+"""Which beats train and which are tested.
+
+A split first names the records that it needs, so that a wrong name is refused before any work.
+It then divides a table of their beats, with the columns record, patient and symbol, into folds.
+"""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import ClassVar, NamedTuple, Protocol
+
+import numpy as np
+import pandas as pd
+
+from components.datasets.catalogue import Catalogue
+from components.errors import InputError, MethodWarning, require_positive
+
+INTER_PATIENT = "inter-patient"
+INTRA_PATIENT = "intra-patient"
+
+
+class Fold(NamedTuple):
+    """Two masks over the table of beats."""
+
+    train: np.ndarray
+    test: np.ndarray
+
+
+class Split(Protocol):
+    protocol: ClassVar[str]
+
+    def records(self, catalogue: Catalogue) -> list[str]: ...
+
+    def folds(self, beats: pd.DataFrame, catalogue: Catalogue) -> list[Fold]: ...
+
+
+@dataclass
+class Records:
+    """One fold of named records. `test` may be empty if a test dataset takes its place."""
+
+    train: Sequence[str | int] = ()
+    test: Sequence[str | int] = ()
+    warn_of_shared_patients: bool = True
+    protocol: ClassVar[str] = INTER_PATIENT
+
+    def records(self, catalogue: Catalogue) -> list[str]:
+        train, test = self._sides(catalogue)
+        if not train:
+            raise InputError(
+                "split.train names no record. Give both sides, "
+                "as in split.train=[101,106] split.test=[100,103]."
+            )
+        if both := [name for name in train if name in test]:
+            raise InputError(
+                f"split.train and split.test both have record {', '.join(both)}. "
+                "Keep each record on one side."
+            )
+        trained = {catalogue.patient(name): name for name in train}
+        for name in test if self.warn_of_shared_patients else ():
+            if twin := trained.get(catalogue.patient(name)):
+                message = f"training record {twin} and test record {name} are the same person."
+                warnings.warn(message, MethodWarning, stacklevel=1)
+        return train + test
+
+    def folds(self, beats: pd.DataFrame, catalogue: Catalogue) -> list[Fold]:
+        return [Fold(*(beats["record"].isin(side).to_numpy() for side in self._sides(catalogue)))]
+
+    def _sides(self, catalogue: Catalogue) -> tuple[list[str], list[str]]:
+        return catalogue.find(self.train, "split.train"), catalogue.find(self.test, "split.test")
+
+
+@dataclass
+class LeaveOneRecordOut:
+    """A fold per record, trained on all the other people."""
+
+    protocol: ClassVar[str] = INTER_PATIENT
+
+    def records(self, catalogue: Catalogue) -> list[str]:
+        return _records_of_at_least(2, catalogue)
+
+    def folds(self, beats: pd.DataFrame, catalogue: Catalogue) -> list[Fold]:
+        return [
+            Fold(
+                beats["patient"].ne(catalogue.patient(name)).to_numpy(),
+                beats["record"].eq(name).to_numpy(),
+            )
+            for name in beats["record"].unique()
+        ]
+
+
+@dataclass
+class RecordKFold:
+    """People dealt at random into k folds: by default 5, or one each if there are fewer."""
+
+    k: int | None = None
+    seed: int = 0
+    protocol: ClassVar[str] = INTER_PATIENT
+
+    def records(self, catalogue: Catalogue) -> list[str]:
+        require_positive("split.k", self.k, whole=True)
+        if self.k == 1:
+            raise InputError(
+                "split.k cannot be 1, which leaves nothing to train on. Give 2 or more."
+            )
+        return _records_of_at_least(self.k or 2, catalogue)
+
+    def folds(self, beats: pd.DataFrame, catalogue: Catalogue) -> list[Fold]:
+        patients = np.random.default_rng(self.seed).permutation(sorted(beats["patient"].unique()))
+        k = self.k or min(5, len(patients))
+        return [_holding_out(patients[start::k], beats) for start in range(k)]
+
+
+@dataclass
+class RandomRecords:
+    """Repeated random halves of the people, which depend on the seed and on no method.
+
+    Zhang et al. 2014, section 4.3.
+    """
+
+    repeats: int = 10
+    seed: int = 0
+    protocol: ClassVar[str] = INTER_PATIENT
+
+    def records(self, catalogue: Catalogue) -> list[str]:
+        require_positive("split.repeats", self.repeats, whole=True)
+        return _records_of_at_least(2, catalogue)
+
+    def folds(self, beats: pd.DataFrame, catalogue: Catalogue) -> list[Fold]:
+        generator = np.random.default_rng(self.seed)
+        patients = sorted(beats["patient"].unique())
+        halves = (generator.permutation(patients)[::2] for _ in range(self.repeats))
+        return [_holding_out(half, beats) for half in halves]
+
+
+@dataclass
+class ClassOriented:
+    """A random share of each annotation symbol's beats trains, whoever they belong to.
+
+    Ye et al. 2012, Table II. `shares` goes by symbol, so it suits every label scheme.
+    """
+
+    shares: Mapping[str, float] = field(default_factory=dict)
+    other_share: float = 0.5
+    paced: bool = True
+    seed: int = 0
+    protocol: ClassVar[str] = INTRA_PATIENT
+
+    def records(self, catalogue: Catalogue) -> list[str]:
+        for share in (*self.shares.values(), self.other_share):
+            if not isinstance(share, float) or not 0 < share < 1:
+                raise InputError(f"split.shares cannot have {share!r}. Give a fraction, like 0.4.")
+        return list(catalogue.names) if self.paced else catalogue.unpaced
+
+    def folds(self, beats: pd.DataFrame, catalogue: Catalogue) -> list[Fold]:
+        train = np.zeros(len(beats), bool)
+        for symbol, rows in beats.groupby("symbol").indices.items():
+            # A stream per symbol: false detections and other label schemes move no other beat.
+            generator = np.random.default_rng([self.seed, *symbol.encode()])
+            size = int(np.ceil(round(len(rows) * self.shares.get(symbol, self.other_share), 6)))
+            train[generator.choice(rows, size, replace=False)] = True
+        return [Fold(train, ~train)]
+
+
+@dataclass
+class Resubstitution:
+    """Tests on the very beats that it trains on.
+
+    With `sources`, each annotation symbol is taken from its own records only (Yeh et al. 2010).
+    """
+
+    sources: Mapping[str, Sequence[str | int]] | None = None
+    protocol: ClassVar[str] = INTRA_PATIENT
+
+    def records(self, catalogue: Catalogue) -> list[str]:
+        if not self.sources:
+            return catalogue.unpaced
+        return sorted({name for names in self._sources(catalogue).values() for name in names})
+
+    def folds(self, beats: pd.DataFrame, catalogue: Catalogue) -> list[Fold]:
+        taken = beats["symbol"].eq("").to_numpy() | (not self.sources)  # false detections count
+        for symbol, names in self._sources(catalogue).items():
+            taken |= (beats["symbol"].eq(symbol) & beats["record"].isin(names)).to_numpy()
+        return [Fold(taken, taken)]
+
+    def _sources(self, catalogue: Catalogue) -> dict[str, list[str]]:
+        sources = self.sources or {}
+        return {symbol: catalogue.find(names, "split.sources") for symbol, names in sources.items()}
+
+
+def _holding_out(patients: np.ndarray, beats: pd.DataFrame) -> Fold:
+    test = beats["patient"].isin(patients).to_numpy()
+    return Fold(~test, test)
+
+
+def _records_of_at_least(people: int, catalogue: Catalogue) -> list[str]:
+    found = len({catalogue.patient(name) for name in catalogue.unpaced})
+    if found < people:
+        raise InputError(
+            f"this split needs the records of {people} people, but {catalogue.title} has {found}. "
+            "Add records, or choose another split."
+        )
+    return catalogue.unpaced

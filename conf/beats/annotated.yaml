@@ -1,0 +1,2 @@
+# The reference annotations' positions
+_target_: components.detectors.AnnotatedBeats

@@ -1,0 +1,2 @@
+# One fuzzy rule per class
+_target_: components.classifiers.FuzzyClassifier

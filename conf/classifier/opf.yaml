@@ -1,0 +1,3 @@
+# Optimum-path forest, exact
+_target_: components.classifiers.OPFClassifier
+distance: ${distance.name}

@@ -1,0 +1,11 @@
+# RBF support vector machine, through LIBSVM
+_target_: components.classifiers.SVMClassifier
+C: null # null: chosen from the grid by cross-validation
+gamma: null
+C_grid: [1, 10, 100]
+gamma_grid: [0.0625, 0.25, 1, 4] # over the features' total variance
+weighted: false
+criterion: macro_f1
+folds: 5
+probability: false
+random_state: ${seed}

@@ -1,0 +1,24 @@
+# One run. Each group's folder holds its options; the first comment of a file describes it.
+defaults:
+  - dataset: mitdb
+  - test_dataset: none
+  - labels: aami5
+  - split: ds1_ds2
+  - beats: annotated
+  - delineator: wavelet
+  - feature: d
+  - scaler: minmax
+  - selector: none
+  - classifier: opf
+  - distance: manhattan
+  - fusion: none
+  - _self_
+  - pipeline: none
+
+lead: null # A or B, to use that lead alone
+seed: 0
+experiment: null # MLflow's; by default the sweep's name, or else the dataset's
+store: .
+force: false # run again what has already finished
+save_model: false
+plots: [] # further pictures: roc, ranges

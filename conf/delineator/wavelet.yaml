@@ -1,0 +1,2 @@
+# The built-in wavelet delineator
+_target_: components.delineators.WaveletDelineator

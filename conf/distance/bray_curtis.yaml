@@ -1,0 +1,2 @@
+# Σ |x − y| / Σ |x + y|
+name: bray_curtis

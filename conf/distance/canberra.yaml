@@ -1,0 +1,2 @@
+# Σ |x − y| / (|x| + |y|)
+name: canberra

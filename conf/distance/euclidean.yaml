@@ -1,0 +1,2 @@
+# √ Σ (x − y)²
+name: euclidean

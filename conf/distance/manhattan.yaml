@@ -1,0 +1,2 @@
+# Σ |x − y|
+name: manhattan

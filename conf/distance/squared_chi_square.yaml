@@ -1,0 +1,2 @@
+# Σ (x − y)² / (|x| + |y|)
+name: squared_chi_square

@@ -1,0 +1,2 @@
+# 20: Hermite coefficients
+_target_: components.features.HermiteCoefficients

@@ -1,0 +1,2 @@
+# 30: cumulants of order two, three and four
+_target_: components.features.HigherOrderStatistics

@@ -1,0 +1,3 @@
+# 3: rr over the record's means
+_target_: components.features.RRIntervals
+normalized: true

@@ -1,0 +1,12 @@
+# @package _global_
+# Wavelets, ICA and an SVM on each of two leads (Ye et al. 2012)
+defaults:
+  - override /labels: ye5
+  - override /feature: ye2012
+  - override /classifier: svm
+  - override /fusion: product
+
+when:
+  classifier=svm:
+    classifier.criterion: accuracy
+    classifier.folds: 10

@@ -1,0 +1,2 @@
+# tanh of the standardised feature
+_target_: components.scaling.TansigScaler

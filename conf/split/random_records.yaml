@@ -1,0 +1,4 @@
+# Ten random halves of the patients; mean and SD
+_target_: components.splits.RandomRecords
+repeats: 10
+seed: ${seed}

@@ -1,0 +1,2 @@
+# Test on all records of dataset wfdb
+defaults: [/dataset/wfdb@_here_]

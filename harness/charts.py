@@ -1,0 +1,209 @@
+"""Pictures. Their colours are Okabe and Ito's, which colour-blind readers can tell apart."""
+
+import io
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from typing import Any
+
+import matplotlib
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+    "#999999",
+)
+COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, "#000000", GREY)
+MARKERS = "os^Dv<>P"
+TOP_FEATURES = 20
+MOST_RANGES = 12
+
+matplotlib.rcParams.update(
+    {
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.titlesize": 10,
+        "font.size": 9,
+        "legend.frameon": False,
+        "text.parse_math": False,  # a name with $ in it is no formula
+    }
+)
+
+
+def png(figure: Figure, dpi: int = 110) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(
+        buffer, format="png", dpi=dpi, metadata={"Software": None}, pil_kwargs={"compress_level": 3}
+    )
+    return buffer.getvalue()
+
+
+def panels(count: int, columns: int, width: float, height: float) -> tuple[Figure, list[Any]]:
+    """A figure with `count` axes, each of about this size in inches."""
+    columns = min(count, columns)
+    rows = -(-count // columns)
+    figure = Figure((width * columns, height * rows), layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+
+
+def confusion(counts: pd.DataFrame, simulated: bool) -> Figure:
+    """Counts, shaded by their share of the true class. Every run draws one, so it is kept plain."""
+    size = len(counts)
+    figure = Figure((1.3 + 0.55 * size, 1.1 + 0.5 * size))
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(-1.9, size - 0.2), ylim=(size - 0.2, -1.9))
+    axes.set_axis_off()
+    shares = counts.div(counts.sum(axis=1).clip(lower=1), axis=0).to_numpy()
+    edges = np.arange(size + 1) - 0.5
+    axes.pcolormesh(edges, edges, shares, cmap="Blues", vmin=0, vmax=1, edgecolor="white")
+    centred = {"ha": "center", "va": "center"}
+    for (row, column), count in np.ndenumerate(counts.to_numpy()):
+        if count:
+            axes.text(
+                column,
+                row,
+                f"{count:,}",
+                color="white" if shares[row, column] > 0.55 else "black",
+                **centred,
+            )
+    for place, name in enumerate(counts.index):
+        axes.text(place, -0.8, name, **centred)
+        axes.text(-0.6, place, name, ha="right", va="center")
+    axes.text((size - 1) / 2, -1.4, "Predicted" + " (simulated data)" * simulated, **centred)
+    axes.text(-1.6, (size - 1) / 2, "True", rotation=90, **centred)
+    return figure
+
+
+def feature_scores(selection: pd.DataFrame) -> Figure:
+    """The best features of each selector, scaled to 0..1 (Zhang et al. 2014, Figure 3)."""
+    scopes = list(selection.groupby("scope", sort=False))[:20]
+    figure, all_axes = panels(len(scopes), 3, 4, 3.4)
+    for axes, (scope, table) in zip(all_axes, scopes, strict=True):
+        best = table.assign(score=_scaled(table["score"])).nlargest(TOP_FEATURES, "score")[::-1]
+        axes.barh(best["feature"], best["score"], color=np.where(best["kept"], BLUE, "#CCCCCC"))
+        axes.set(title=f"{scope} (dark: kept)".strip(), xlabel="Score, scaled")
+        axes.tick_params(labelsize=7)
+    return figure
+
+
+def total_feature_scores(selection: pd.DataFrame) -> Figure:
+    """Each lead's scaled scores, stacked over the pairs (Zhang et al. 2014, Figure 4)."""
+    scopes = selection["scope"].str.partition(".")
+    scaled = selection.groupby("scope")["score"].transform(_scaled)
+    leads = list(selection.assign(score=scaled, pair=scopes[2]).groupby(scopes[0]))
+    figure, all_axes = panels(len(leads), 2, 5, 4.2)
+    for axes, (lead, table) in zip(all_axes, leads, strict=True):
+        scores = table.pivot_table("score", "feature", "pair", sort=False)
+        scores = scores.loc[scores.sum(axis=1).nlargest(TOP_FEATURES).index[::-1]]
+        for pair, colour in zip(scores, cycle(COLOURS)):
+            axes.barh(
+                scores.index,
+                scores[pair],
+                left=scores.cumsum(axis=1)[pair] - scores[pair],
+                color=colour,
+                label=pair,
+            )
+        axes.set(title=f"Lead {lead}", xlabel="Scaled scores, summed")
+        axes.legend(loc="lower right")
+    return figure
+
+
+def _scaled(scores: pd.Series) -> pd.Series:
+    return (scores - scores.min()) / ((scores.max() - scores.min()) or 1)
+
+
+def ranges(table: pd.DataFrame, labels: np.ndarray, used: Sequence[str]) -> Figure:
+    """Each class's range, quartiles and mean, by feature (Yeh et al. 2010, Figures 11 and 14)."""
+    columns = sorted(table.columns, key=lambda name: name not in used)[:MOST_RANGES]
+    classes = np.unique(labels)
+    figure, all_axes = panels(len(columns), 3, 3.6, 2.2)
+    for axes, column in zip(all_axes, columns, strict=True):
+        values = [table[column].to_numpy()[labels == name] for name in classes]
+        style = {
+            "medianprops": {"color": BLUE},
+            "meanprops": {"markerfacecolor": ORANGE, "markeredgecolor": ORANGE},
+        }
+        axes.boxplot(values, tick_labels=classes, whis=(0, 100), showmeans=True, **style)
+        axes.set_title(column + " (not used)" * (column not in used))
+    return figure
+
+
+def roc(curves: Mapping[str, pd.DataFrame]) -> Figure:
+    """A panel per class, and in it a curve per run."""
+    classes = list(dict.fromkeys(name for table in curves.values() for name in table)) or [
+        "no class"
+    ]
+    figure, all_axes = panels(len(classes), 3, 3.2, 3 + 0.08 * len(curves))
+    for axes, name in zip(all_axes, classes, strict=True):
+        for place, (run, table) in enumerate(curves.items()):
+            if name in table:
+                style = {
+                    "color": COLOURS[place % len(COLOURS)],
+                    "linestyle": ("-", "--")[place % 2],
+                }
+                axes.plot(
+                    table.index, table[name], label=run if name == classes[0] else None, **style
+                )
+        axes.set(title=name, xlabel="1 − Sp", ylabel="Se", xlim=(0, 1), ylim=(0, 1.02))
+    if len(curves) > 1:
+        figure.legend(loc="outside lower center")
+    return figure
+
+
+def grouped_bars(percentages: pd.DataFrame, label: str) -> Figure:
+    """A group of horizontal bars per row, and in it a bar per column."""
+    figure, [axes] = panels(1, 1, 6.4, 1.1 + 0.24 * percentages.size)
+    thickness = 0.8 / percentages.shape[1]
+    for place, (name, values) in enumerate(percentages.items()):
+        middles = np.arange(len(values)) - 0.4 + (place + 0.5) * thickness
+        axes.bar_label(
+            axes.barh(middles, values, thickness, color=COLOURS[place], label=name),
+            fmt="%.0f",
+            padding=2,
+        )
+    axes.set(
+        yticks=range(len(percentages)), yticklabels=percentages.index, xlabel=label, xlim=(0, 108)
+    )
+    axes.invert_yaxis()
+    figure.legend(loc="outside upper center", ncols=2)
+    return figure
+
+
+def scatter(points: pd.DataFrame, x_label: str, y_label: str, log_x: bool = False) -> Figure:
+    """Columns x and y, with a colour and a shape for each value of `kind`."""
+    figure, [axes] = panels(1, 1, 6, 3.8)
+    for (kind, own), colour, marker in zip(
+        points.groupby("kind", sort=False), cycle(COLOURS), cycle(MARKERS)
+    ):
+        axes.scatter(own["x"], own["y"], 26, colour, marker=marker, label=f" {kind}", alpha=0.85)
+    axes.set(xlabel=x_label, ylabel=y_label, xscale="log" if log_x else "linear")
+    if log_x:
+        axes.xaxis.set(major_formatter="{x:g}", minor_formatter=lambda *_: "")
+    figure.legend(loc="outside upper center", ncols=4)
+    return figure
+
+
+def trace(
+    axes: Any, signal: np.ndarray, fs: float, span: range, beats: pd.Series, stressed: Sequence[int]
+) -> None:
+    """A stretch of a lead, with each beat's text above it. `beats` is indexed by sample."""
+    samples = np.arange(max(span.start, 0), min(span.stop, len(signal)))
+    axes.plot(samples / fs, signal[samples], color="#222222", linewidth=0.7)
+    for sample, text in beats[(beats.index >= span.start) & (beats.index < span.stop)].items():
+        style = {"color": RED, "weight": "bold"} if sample in stressed else {"color": BLUE}
+        axes.text(
+            sample / fs,
+            1.0,
+            text,
+            transform=axes.get_xaxis_transform(),
+            ha="center",
+            va="top",
+            **style,
+        )
+    axes.margins(x=0, y=0.22)
+    axes.set_ylabel("mV")

@@ -1,0 +1,88 @@
+"""Tables as CSV, Markdown and LaTeX, in which text stays text."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from components.errors import InputError
+
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "·": r"$\cdot$",
+    "κ": r"$\kappa$",
+    "–": "--",
+    "\n": " ",
+} | {character: f"\\{character}" for character in "&%$#_{}"}
+
+
+def to_csv(table: pd.DataFrame) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def inert(cell: object) -> object:
+        return (
+            f"'{cell}"
+            if isinstance(cell, str) and cell.lstrip(" ").startswith((*"=+-@", "\t", "\r"))
+            else cell
+        )
+
+    text = table.select_dtypes(exclude=["number", "bool"])
+    safe = table.assign(**{name: text[name].map(inert) for name in text})
+    return safe.rename(columns=inert).to_csv(index=False, lineterminator="\n")
+
+
+def markdown_text(text: str) -> str:
+    """An underscore inside a word means nothing to Markdown, so it is left alone."""
+    return re.sub(
+        r"[\\`*\[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text.replace("\n", " ")
+    )
+
+
+def to_markdown(cells: pd.DataFrame) -> str:
+    """A table of text. Columns of figures are aligned right."""
+    rule = ["--:" if is_figures(cells[name]) else "---" for name in cells]
+    rows = [
+        [markdown_text(str(cell)) for cell in row] for row in [cells.columns, *cells.to_numpy()]
+    ]
+    return "".join(f"| {' | '.join(row)} |\n" for row in [rows[0], rule, *rows[1:]])
+
+
+def to_latex(cells: pd.DataFrame, caption: str) -> str:
+    """A table of text, for the booktabs package."""
+
+    def escape(text: object) -> str:
+        return "".join(_LATEX.get(character, character) for character in str(text))
+
+    header, *rows = (
+        " & ".join(map(escape, row)) + r" \\" for row in [cells.columns, *cells.to_numpy()]
+    )
+    alignment = "".join("r" if is_figures(cells[name]) else "l" for name in cells)
+    lines = [r"\begin{table}", r"\centering", rf"\caption{{{escape(caption)}}}"]
+    lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", header, r"\midrule", *rows]
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""])
+
+
+def is_figures(column: pd.Series) -> bool:
+    return all(re.fullmatch(r"[-+−–\d.,% ±<]*|.* to .*", str(cell)) for cell in column)
+
+
+def write_file(file: Path, content: str | bytes) -> None:
+    """Replace a file only once its new content is whole."""
+    partial = file.with_name(f".{file.name}.partial")
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        if file.exists() and not file.is_file():  # such as /dev/stdout
+            partial = file
+        partial.write_bytes(content.encode() if isinstance(content, str) else content)
+        if partial != file:
+            partial.replace(file)
+    except OSError as error:
+        raise InputError(f"cannot write {file}: {error.strerror}. Choose another place.") from error

@@ -1,0 +1,60 @@
+"""How metrics are named and written wherever people read them."""
+
+import math
+from collections.abc import Mapping
+
+_NAMES = {
+    "accuracy": "Acc",
+    "bcr": "BCR",
+    "cv_bcr": "CV BCR",
+    "gmean_se": "g-Se",
+    "mean_ppv": "Mean +P",
+    "gmean_ppv": "g-+P",
+    "macro_f1": "Mean F1",
+    "kappa": "κ",
+    "jk": "jκ",
+    "qrs_se": "QRS Se",
+    "qrs_ppv": "QRS +P",
+    "rejected": "Rej",
+    "coverage": "Cover",
+}
+_PREFIXES = {
+    "se": "Se",
+    "ppv": "+P",
+    "sp": "Sp",
+    "npv": "NPV",
+    "f1": "F1",
+    "h": "H",
+    "auc": "AUC",
+    "accuracy": "Acc",
+}
+UNDEFINED = "–"
+
+
+def heading(metric: str) -> str:
+    prefix, _, rest = metric.partition("_")
+    is_per_class = prefix in _PREFIXES and rest not in ("low", "high", "sd")
+    return _NAMES.get(metric) or (f"{_PREFIXES[prefix]} {rest}" if is_per_class else metric)
+
+
+def is_seconds(metric: str) -> bool:
+    return metric in ("features_s", "tune_s", "fit_s", "predict_s", "total_s")
+
+
+def figure(metric: str, value: float | None, signed: bool = False) -> str:
+    """Counts whole, seconds to a tenth, κ and jκ as fractions, and all else in percent."""
+    if value is None or math.isnan(value):
+        return UNDEFINED
+    sign = "+" if signed else ""
+    if metric.startswith("n_"):
+        return f"{value:,.0f}"
+    if metric.startswith(("kappa", "jk")):
+        return f"{value:{sign}.3f}"
+    return f"{value if is_seconds(metric) else 100 * value:{sign}.1f}"
+
+
+def interval(metric: str, metrics: Mapping[str, float]) -> str:
+    """The 95% interval, such as `61.2–70.4`."""
+    if f"{metric}_low" not in metrics:
+        return UNDEFINED
+    return "–".join(figure(metric, metrics[f"{metric}_{end}"]) for end in ("low", "high"))

@@ -1,0 +1,116 @@
+"""The run command: one run, a grid, or a named sweep."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from components.errors import InputError
+from harness import leaderboard, results, summaries, terminal
+from harness.compose import from_file
+from harness.job import FAILED, Verdict
+from harness.launch import Task, launch, launcher_config
+from harness.options import Options, Sweep, make_importable
+from harness.overrides import expand, parse, split_words
+from harness.parts import locate
+from harness.plan import Plan, compose_all, make_agenda
+from harness.store import Store
+from harness.tracking import open_experiment
+
+ROWS_AFTER_A_SWEEP = 20
+
+
+def run(words: Sequence[str], multirun: bool, options: Options, config_file: Path | None) -> int:
+    """Returns the exit status."""
+    make_importable(options.import_paths())
+    for_hydra = [word for word in words if word.lstrip("+").startswith(("hydra/", "hydra."))]
+    names = [word.removeprefix("sweep=") for word in words if word.startswith("sweep=")]
+    sweep = options.sweep(names[-1]) if names else None
+    given = [word for word in words if word not in for_hydra and not word.startswith("sweep=")]
+    common = parse(given, options, multirun or bool(sweep))
+    grids = [
+        parse(split_words(line), options, True) | common
+        for line in (sweep.grids if sweep else [""])
+    ]
+    launcher = launcher_config(for_hydra, options)
+    summary = locate(sweep.summary) if sweep and sweep.summary else None
+    if "subsets(" in " ".join([*words, *(sweep.grids if sweep else ())]):
+        summary = summary or summaries.subsets
+
+    if config_file:
+        configs = [from_file(config_file, overrides) for overrides in expand(grids)]
+    else:
+        configs = compose_all(expand(grids), options, required=common)
+    agenda = make_agenda(configs, sweep.name if sweep else None)
+    for name, reason in agenda.skipped.items():
+        terminal.say(f"skipped {name}: {reason}")
+    store = Store.at(configs[0]["store"])
+    experiments = {
+        plan.config["experiment"]: _description(plan, sweep, options) for plan in agenda.plans
+    }
+    ids = {
+        name: open_experiment(store, name, description) for name, description in experiments.items()
+    }
+
+    pending = _unfinished(agenda.plans, store)
+    if done := len(agenda.plans) - len(pending):
+        terminal.say(f"{done} of {len(agenda.plans)} already done; force=true runs them again")
+    task = Task(store, ids, options.import_paths(), len(pending))
+    verdicts = launch(pending, task, launcher, options) if pending else []
+
+    runs = _finished_runs(agenda.plans, store)
+    failures = _failures(pending, verdicts, runs)
+    if len(configs) == 1 and runs:
+        terminal.show_run(runs[0])
+    else:
+        leaderboard.show(runs, top=ROWS_AFTER_A_SWEEP)
+    if summary and len(runs) > 1:
+        summaries.keep(summary, runs, store, ids[runs[0].experiment])
+    if len(configs) == 1 and failures and failures[0].bad_input:
+        raise InputError(failures[0].reason)
+    terminal.show_closing(len(runs), agenda.skipped, failures, store)
+    return 1 if failures else 0
+
+
+def _description(plan: Plan, sweep: Sweep | None, options: Options) -> str:
+    dataset = plan.config.options["dataset"]
+    about = f"{sweep.description}. " if sweep and sweep.description else ""
+    return (
+        f"{about}Data: {options.describe('dataset', dataset) if dataset in options.files('dataset') else dataset}. "
+        "Sort by `bcr`, since always answering N has a high accuracy. Compare only runs whose "
+        "`protocol` and `test_beats` tags are equal."
+    )
+
+
+def _stored(plans: Sequence[Plan], store: Store) -> dict[tuple[str, str], results.StoredRun]:
+    runs = (
+        run
+        for name in {p.config["experiment"] for p in plans}
+        for run in results.read_runs(store, name)
+    )
+    return {
+        (run.experiment, run.tags["combination"]): run
+        for run in results.latest_finished(list(runs))
+    }
+
+
+def _unfinished(plans: Sequence[Plan], store: Store) -> list[Plan]:
+    stored = _stored(plans, store)
+    return [
+        plan for plan in plans if plan.config["force"] or not plan.is_met_by(stored.get(plan.row))
+    ]
+
+
+def _finished_runs(plans: Sequence[Plan], store: Store) -> list[results.StoredRun]:
+    stored = _stored(plans, store)
+    return [stored[plan.row] for plan in plans if plan.is_met_by(stored.get(plan.row))]
+
+
+def _failures(
+    plans: Sequence[Plan], verdicts: Sequence[Verdict], runs: Sequence[results.StoredRun]
+) -> list[Verdict]:
+    """A launcher that stops gives no word of its jobs, but the store knows those that finished."""
+    finished = {run.tags["identity"] for run in runs}
+    return [
+        verdict
+        for plan, verdict in zip(plans, verdicts, strict=True)
+        if verdict.status == FAILED and (verdict.run_id or plan.identity not in finished)
+    ]
