@@ -52,6 +52,11 @@ class Tally:
         scores = score_stack(self.counts.sum(axis=1), self.classes, self.averaged)
         return pd.DataFrame(scores, index=pd.Index(self.records, name="record"))
 
+    def errors_by_record(self) -> pd.Series:
+        """Wrong, missed and false beats."""
+        hits = np.trace(self.counts, axis1=2, axis2=3).sum(axis=1)
+        return pd.Series(self.counts.sum(axis=(1, 2, 3)) - hits, self.records)
+
     def weighted(self, weights: np.ndarray) -> pd.DataFrame:
         """The summary metrics for each row of record weights."""
         return self.summarise(np.tensordot(weights, self.counts, axes=1))

@@ -35,6 +35,8 @@ class Config:
     @property
     def name(self) -> str:
         """What ran, such as `d · opf · manhattan`."""
+        if "external" in self.settings:
+            return str(self["external"])
         groups = ("feature", "selector", "classifier", "distance", "fusion")
         core = [self.options[group] for group in groups if self.options[group] not in ("", "none")]
         return NAME_SEPARATOR.join([*core, *self.changes])
@@ -66,6 +68,7 @@ class Config:
         }
         content = {"options": self.options, "changes": self.changes} | settings
         header = "# Repeat this run with: python -m harness --config config.yaml force=true\n"
+        header *= "external" not in settings
         return header + yaml.safe_dump(
             content, sort_keys=False, allow_unicode=True, default_flow_style=None
         )

@@ -12,6 +12,8 @@ from components.errors import IncompatibleError, InputError, did_you_mean
 from components.filters import bridge_gaps
 from components.recording import Recording
 from components.validation import require_finite
+from harness.config import Config
+from harness.parts import feature_sets
 
 
 def chosen_leads(signals: Signals, lead: str | None) -> dict[str, np.ndarray]:
@@ -58,7 +60,18 @@ def extract(
     return pd.DataFrame(values, columns=table.columns, copy=False)
 
 
-def keep_columns(table: pd.DataFrame, patterns: Sequence[str] | str | None) -> pd.DataFrame:
+def joined(tables: Sequence[pd.DataFrame], config: Config) -> pd.DataFrame:
+    """A run's table, from that of each of its feature sets."""
+    parts = [
+        _keep_columns(table, member.settings.get("columns")).add_prefix(member.prefix)
+        if member.prefix
+        else table
+        for table, member in zip(tables, feature_sets(config), strict=True)
+    ]
+    return _keep_columns(pd.concat(parts, axis=1), config["feature"].get("columns"))
+
+
+def _keep_columns(table: pd.DataFrame, patterns: Sequence[str] | str | None) -> pd.DataFrame:
     """The columns that `feature.columns` names; all, if it is unset."""
     if patterns is None:
         return table

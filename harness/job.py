@@ -61,7 +61,7 @@ def _evaluate(plan: Plan) -> Outcome:
     if outcome.model is not None:
         from harness.saved_model import model_files
 
-        outcome.files |= model_files(outcome.model, plan.config)
+        outcome.files |= model_files(outcome.model, plan.config, outcome.leads)
     return outcome
 
 

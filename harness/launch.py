@@ -95,7 +95,9 @@ def launch(
     """Run every plan. A worker that dies fails its own run, not the others."""
     HydraConfig.instance().set_config(config)
     context = HydraContext(config_loader=loader(options), callbacks=Callbacks(config))
-    launcher = Plugins.instance().instantiate_launcher(hydra_context=context, task_function=task, config=config)
+    launcher = Plugins.instance().instantiate_launcher(
+        hydra_context=context, task_function=task, config=config
+    )
     # A job carries its whole plan, so that later edits of a YAML file cannot reach it.
     packed = (
         zlib.compress(json.dumps([n, asdict(plan)]).encode()) for n, plan in enumerate(plans, 1)

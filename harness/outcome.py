@@ -30,6 +30,7 @@ class Outcome:
     files: dict[str, bytes] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     model: Any = None
+    leads: list[str] = field(default_factory=list)  # that the model needs
 
 
 def score_answers(study: Study, answers: pd.DataFrame, incomplete: bool = False) -> Outcome:

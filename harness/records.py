@@ -19,7 +19,7 @@ from components.progress import advance, working_on
 from components.sources import source_digest
 from harness.cache import Arrays, cached
 from harness.config import Config
-from harness.extraction import chosen_leads, extract, keep_columns
+from harness.extraction import chosen_leads, extract, joined
 from harness.parts import build, code_of, feature_sets
 
 MISSING = -1  # the `detected` sample of a beat that was missed
@@ -105,23 +105,16 @@ class Records:
 
         def of_record(name: str) -> tuple[pd.DataFrame, bool]:
             signals, tables, hits = cache(partial(self.dataset.signals, name)), [], []
-            for member, (extractor, delineator), key in zip(sets, parts, keys, strict=True):
+            for (extractor, delineator), key in zip(parts, keys, strict=True):
                 compute = partial(self._extract, name, signals, extractor, delineator)
                 arrays, hit = cached(
                     "features", [self._key(name), self.side_files(name, delineator), key], compute
                 )
-                table = pd.DataFrame(
-                    arrays["values"], columns=arrays["columns"].tolist(), copy=False
+                tables.append(
+                    pd.DataFrame(arrays["values"], columns=arrays["columns"].tolist(), copy=False)
                 )
-                if member.prefix:
-                    table = keep_columns(table, member.settings.get("columns")).add_prefix(
-                        member.prefix
-                    )
-                tables.append(table)
                 hits.append(hit)
-            return keep_columns(pd.concat(tables, axis=1), config["feature"].get("columns")), all(
-                hits
-            )
+            return joined(tables, config), all(hits)
 
         results = _each(of_record, names, "features")
         return [table for table, _ in results], all(hit for _, hit in results)

@@ -56,7 +56,9 @@ class Nodes:
         problem.y = labels.ctypes.data_as(POINTER(c_double))
         problem.x = addresses.ctypes.data_as(POINTER(POINTER(svm.svm_node)))
         settings = svm.svm_parameter.from_buffer_copy(_SETTINGS)
-        settings.kernel_type = svm.kernel_names.PRECOMPUTED if self.tabulated else svm.kernel_names.RBF
+        settings.kernel_type = (
+            svm.kernel_names.PRECOMPUTED if self.tabulated else svm.kernel_names.RBF
+        )
         settings.gamma, settings.C, settings.nr_weight = self.gamma, 1.0, 2
         settings.weight_label, settings.weight = (c_int * 2)(1, -1), (c_double * 2)(*costs)
         svm.libsvm.svm_set_print_string_function(_SETTINGS.print_func)
@@ -72,8 +74,6 @@ class Nodes:
     def decisions(self, rows: np.ndarray, machine: Machine) -> np.ndarray:
         """A machine's decision values for rows of a tabulated kernel."""
         return machine.weights @ self._nodes["value"][machine.support][:, rows + 1] + machine.bias
-
-
 
 
 def kernel_blocks(

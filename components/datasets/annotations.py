@@ -34,7 +34,9 @@ class Annotations(NamedTuple):
         return opened[np.searchsorted(marks.samples, samples)]
 
 
-def read_annotations(record: Path, annotator: str, fs: float, remedy: str = RESTORE) -> Annotations:
+def read_annotations(
+    record: Path, annotator: str, fs: float | None, remedy: str = RESTORE
+) -> Annotations:
     """Every mark of a whole file, in the samples of a record whose rate is `fs`."""
     file = beside(record, annotator)
     if not file.is_file():
@@ -45,7 +47,7 @@ def read_annotations(record: Path, annotator: str, fs: float, remedy: str = REST
         read = wfdb.rdann(str(record), annotator)
     except Exception as error:  # wfdb raises whatever its parser happens to meet
         raise InputError(f"{short_name(file)} cannot be read ({error}). {remedy}") from error
-    samples = np.rint(read.sample * (fs / (read.fs or fs))).astype(np.int64)
+    samples = np.rint(read.sample * (fs / read.fs if fs and read.fs else 1)).astype(np.int64)
     order = np.argsort(samples, kind="stable")
     return Annotations(samples[order], np.array(read.symbol, dtype=str)[order], read.num[order])
 

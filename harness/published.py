@@ -1,0 +1,92 @@
+"""The papers' figures beside ours, wherever a run has a paper's settings."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from harness.compose import compose
+from harness.export import markdown_text, to_markdown
+from harness.leaderboard import boards
+from harness.notation import figure, heading, interval
+from harness.options import CONF, GROUPS, Options, read_yaml
+from harness.overrides import Overrides, expand, parse, split_words
+from harness.results import StoredRun
+
+INTRODUCTION = """\
+# Results
+
+Our figures beside the papers' own, in percent. An interval holds 95% of the resamples of the test
+records. [methods.md](methods.md) says how we read each paper, and why some figures differ.
+
+This page is written by `python -m harness published --out docs/results.md`, from a store that
+`make results` fills.
+"""
+# Shown in full, since they compare the papers with each other.
+COMPARISONS = {"papers": "All pipelines on the same beats", "cross_database": "On another database"}
+
+
+def comparison(runs: Sequence[StoredRun]) -> dict[str, pd.DataFrame]:
+    """For each paper that has matching runs, a table of text with a row per figure."""
+    by_method = {run.tags["method"]: run for run in runs}
+    tables = {}
+    for paper, entries in read_yaml(CONF / "published.yaml").items():
+        rows = []
+        for entry in entries:
+            grid, table = parse(split_words(entry.pop("runs")), Options(), True), entry.pop("table")
+            for place, overrides in enumerate(expand([grid])):
+                for run in _matching(overrides, by_method):
+                    for metric, figures in entry.items():
+                        theirs = figures[place] if isinstance(figures, list) else figures
+                        rows.append(_row(run, metric, theirs / 100) | {"Source": table})
+        if rows:
+            tables[paper] = pd.DataFrame(rows)
+    return tables
+
+
+def page(runs: Sequence[StoredRun]) -> str:
+    parts = [INTRODUCTION]
+    for experiment, title in COMPARISONS.items():
+        if own := [run for run in runs if run.experiment == experiment]:
+            parts.append(f"## {title}\n")
+        for board in boards(own):
+            cells = board.cells(
+                ["pipeline", "bcr", "accuracy", "jk", "macro_f1", "se_S", "ppv_S", "se_V", "ppv_V"],
+                "bcr",
+            )
+            parts.append(
+                f"{markdown_text(board.title)}.\n\n{to_markdown(cells.drop(columns='Id'))}"
+            )
+    for paper, table in comparison(runs).items():
+        table["Run"] = table["Run"].mask(table["Run"] == table["Run"].shift(), "")
+        parts.append(f"## {paper}\n\n{to_markdown(table)}")
+    return "\n".join(parts)
+
+
+def _matching(overrides: Overrides, by_method: dict[str, StoredRun]) -> list[StoredRun]:
+    # Composing takes a while, so first see whether any run has the options at all.
+    chosen = {key: value for key, value in overrides.items() if key in GROUPS and key != "pipeline"}
+    near = [
+        run
+        for run in by_method.values()
+        if all(run.parameters.get(k) == v for k, v in chosen.items())
+    ]
+    delineators = {run.parameters.get("delineator", "wavelet") for run in near} & Options().files(
+        "delineator"
+    ).keys()
+    methods = (
+        compose(overrides | {"delineator": name}, Options()).method()[:32]
+        for name in sorted(delineators, reverse=True)
+    )
+    return [by_method[method] for method in dict.fromkeys(methods) if method in by_method]
+
+
+def _row(run: StoredRun, metric: str, theirs: float) -> dict[str, str]:
+    ours = run.metrics.get(metric, float("nan"))
+    return {
+        "Run": run.name,
+        "Metric": heading(metric),
+        "Paper": figure(metric, theirs),
+        "Ours": figure(metric, ours),
+        "95%": interval(metric, run.metrics),
+        "Gap": figure(metric, ours - theirs, signed=True),
+    }

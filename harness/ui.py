@@ -1,0 +1,61 @@
+"""MLflow's UI, served to this machine only."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from tempfile import TemporaryFile
+
+from components.errors import InputError
+from harness.store import Store
+
+HOST = "127.0.0.1"
+
+
+def serve(store: Store, port: int) -> int:
+    """Run until interrupted, and return the exit status."""
+    if not store.database or not store.artifacts:
+        print(f"These runs are on a server, which has its own UI: {store}")
+        return 0
+    _require_free(port)
+    command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", store.uri]
+    command += ["--no-serve-artifacts", "--default-artifact-root", store.artifacts.as_uri()]
+    command += ["--host", HOST, "--port", str(port), "--workers", "1"]
+    # MLflow's background jobs serve language models, and would take a gigabyte.
+    environment = os.environ | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
+    with TemporaryFile() as log:
+        server = subprocess.Popen(
+            command, stdout=log, stderr=log, env=environment, cwd=store.database.parent
+        )
+        try:
+            while server.poll() is None and not _answers(port):
+                time.sleep(0.2)
+            if server.poll() is None:
+                print(
+                    f"The MLflow UI is at http://{HOST}:{port}/#/experiments. Ctrl-C stops it.",
+                    flush=True,
+                )
+            server.wait()
+        except KeyboardInterrupt:
+            server.terminate()
+            with suppress(subprocess.TimeoutExpired):
+                server.wait(10)
+            return 0
+        log.seek(0)
+        print(
+            f"error: MLflow's server stopped:\n{log.read()[-2000:].decode(errors='replace')}",
+            file=sys.stderr,
+        )
+    return 1
+
+
+def _require_free(port: int) -> None:
+    if not 0 < port < 2**16 or _answers(port):
+        raise InputError(f"port {port} is in use or out of range. Choose another with --port.")
+
+
+def _answers(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((HOST, port)) == 0
