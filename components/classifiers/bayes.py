@@ -1,28 +1,18 @@
 """The Bayesian classifier with Parzen densities."""
 
-from functools import partial
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
 
-from components.classifiers.box_tree import (
-    MAX_DEPTH,
-    BoxTree,
-    Search,
-    fill_packet,
-    grow,
-    in_packets,
-    nearest,
-    neighbourly_order,
-    new_packet,
-    push_children,
-)
-from components.classifiers.distances import EUCLIDEAN, coordinates, to_boxes, to_samples
+from components.classifiers.box_tree import BoxTree, grow, neighbourly_order
+from components.classifiers.distances import EUCLIDEAN, coordinates, tile_distances, widest_first
 from components.classifiers.lanes import QUERIES, WIDTH, load, store
+from components.classifiers.search import nearest
+from components.classifiers.walk import Rivals, Walk, in_bundles, next_leaf, start_at_root
 from components.errors import require_positive
-from components.kernels import kernel
+from components.kernels import bare_kernel
 from components.validation import query_data, training_data
 
 # A sample whose window weighs less than e^-40 of the nearest one's is lost in rounding.
@@ -60,73 +50,53 @@ class ParzenClassifier(ClassifierMixin, BaseEstimator):
         return self.classes_[best]
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
-        rows = coordinates(query_data(self, X), EUCLIDEAN)
-        tree = grow(coordinates(self.samples_, EUCLIDEAN), EUCLIDEAN)
+        queries, columns = query_data(self, X), widest_first(self.samples_)
+        rows = coordinates(queries, columns, EUCLIDEAN)
+        tree = grow(coordinates(self.samples_, columns, EUCLIDEAN), EUCLIDEAN)
         order = neighbourly_order(rows, EUCLIDEAN)
-        closest = _closest_squared(tree, np.full(len(self.labels_), -1), rows, order)
-        sums = np.zeros((len(rows), len(self.classes_)))
+        closest = nearest(EUCLIDEAN, tree, rows, order).values[:, 0]
+        sums, rivals = np.zeros((len(rows), len(self.classes_))), Rivals.of(tree)
         labels, spread = self.labels_[tree.order], 2.0 * self.bandwidth_**2
-        in_packets(partial(_add_windows, tree, labels, spread, rows, closest, sums), order)
+
+        def gather(walk: Walk, members: np.ndarray) -> None:
+            walk.limit[: len(members)] = closest[members] + NEGLIGIBLE_EXPONENT * spread
+            own = np.zeros((len(members), len(self.classes_)))
+            _add_windows(tree, rivals, walk, labels, spread, closest[members], own)
+            sums[members] = own
+
+        in_bundles(gather, rows, order)
         return sums / sums.sum(axis=1, keepdims=True)
 
 
 def _median_spacing(samples: np.ndarray) -> float:
-    rows = coordinates(np.unique(samples, axis=0), EUCLIDEAN)
+    rows = coordinates(np.unique(samples, axis=0), widest_first(samples), EUCLIDEAN)
     if len(rows) == 1:
         return 1.0
     tree = grow(rows, EUCLIDEAN)
-    squared = _closest_squared(tree, np.arange(len(rows)), rows, tree.order[: len(rows)])
+    alone = np.arange(len(rows)), np.full(len(rows), np.inf)
+    squared = nearest(EUCLIDEAN, tree, rows, tree.order[: len(rows)], parts=alone).values
     return float(np.sqrt(np.median(squared))) or 1.0
 
 
-def _closest_squared(
-    tree: BoxTree, identity: np.ndarray, rows: np.ndarray, order: np.ndarray
-) -> np.ndarray:
-    """Each query's squared distance to the nearest sample whose `identity` is not its index."""
-    size, count = len(identity), len(rows)
-    search = Search.over(tree, np.zeros(size), np.arange(size), identity, np.full(count, np.inf))
-    value, found, own = np.empty(count), np.empty(count, np.int64), np.arange(count)
-    in_packets(
-        partial(nearest, EUCLIDEAN, tree, search, rows, own, value=value, found=found), order
-    )
-    return value
-
-
-@kernel
-def _add_windows(
-    tree: BoxTree,
-    labels: np.ndarray,
-    spread: float,
-    rows: np.ndarray,
-    closest: np.ndarray,
-    sums: np.ndarray,
-    queries: np.ndarray,
-) -> None:
+@bare_kernel
+def _add_windows(tree: BoxTree, rivals: Rivals, walk: Walk, labels: Any, spread: float, closest: Any, sums: Any) -> None:
     """Add exp((closest − squared distance) / spread) to each query's sum for the sample's class."""
-    packet, lanes, limit = new_packet(rows), np.empty(WIDTH), np.empty(QUERIES)
-    nodes, bounds = np.empty(MAX_DEPTH, np.int64), np.empty((MAX_DEPTH, QUERIES))
-    for offset in range(0, len(queries), QUERIES):
-        members = queries[offset : offset + QUERIES]
-        fill_packet(packet, rows, members)
-        limit[:] = -1.0
-        for lane, query in enumerate(members):
-            limit[lane] = closest[query] + NEGLIGIBLE_EXPONENT * spread
-        nodes[0], depth = 0, 1
-        while depth:
-            depth -= 1
-            node = nodes[depth]
-            left = tree.child[node]
-            if left:
-                bound = to_boxes(EUCLIDEAN, packet, tree.low, tree.high, left)
-                store(lanes, 0, bound)
-                depth = push_children(left, bound <= load(limit, 0), lanes, nodes, bounds, depth)
+    depth = start_at_root(walk, (1 << len(walk.packets)) - 1)
+    while True:
+        depth, leaf, packets = next_leaf(EUCLIDEAN, tree, rivals, walk, depth)
+        if not packets:
+            return
+        for packet in range(len(walk.packets)):
+            if not packets >> packet & 1:
                 continue
-            for row in range(tree.start[node], tree.stop[node], 2):
-                squared = to_samples(EUCLIDEAN, packet, tree.rows, row)
-                wanted = squared <= load(limit, 0)
+            limits = load(walk.limit, packet * QUERIES)
+            for row in range(tree.start[leaf], tree.stop[leaf], 2):
+                tile = walk.packets[packet], tree.rows, tree.rows, row
+                squared = tile_distances(EUCLIDEAN, False, tile, limits)
+                wanted = squared <= limits
                 if wanted:
-                    store(lanes, 0, squared)
-                    for bit in range(min(WIDTH, (tree.stop[node] - row) * QUERIES)):
+                    store(walk.lanes, 0, squared)
+                    for bit in range(min(WIDTH, (tree.stop[leaf] - row) * QUERIES)):
                         if wanted >> bit & 1:
-                            query, label = members[bit % QUERIES], labels[row + bit // QUERIES]
-                            sums[query, label] += np.exp((closest[query] - lanes[bit]) / spread)
+                            query, label = packet * QUERIES + bit % QUERIES, labels[row + bit // QUERIES]
+                            sums[query, label] += np.exp((closest[query] - walk.lanes[bit]) / spread)

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from components.classifiers.lanes import QUERIES, greater, lesser, load, magnitude, pair
-from components.kernels import inlined
+from components.classifiers.lanes import QUERIES, greater, lesser, load, magnitude, multiply_add, pair
+from components.kernels import hot
 
 DISTANCES = (
     "manhattan",
@@ -21,17 +21,26 @@ DISTANCES = (
 )
 MANHATTAN, EUCLIDEAN, CHI_SQUARE, CANBERRA, SQUARED_CHI_SQUARE, BRAY_CURTIS = range(6)
 
-# Dividing is slow, so this many terms are added as one fraction first. Their denominators'
-# product stays within float64 if each lies between TINY and twice LARGEST.
-TERMS_PER_DIVISION = 8
+# Terms are taken this many at a time. Dividing is slow, so those with a denominator are added as
+# one fraction. The denominators' product stays within float64 if each lies between TINY and twice validation.LARGEST_FEATURE.
+TERMS_PER_STEP = 8
 TINY = 1e-30
-LARGEST = 1e30
+SLACK = 1 - 1e-12  # rounding must not lift a bound above a distance
 
 
-def coordinates(X: np.ndarray, kind: int) -> np.ndarray:
-    """The rows that the kernels read: the features, then Σ|x|. Chi-square divides by that sum."""
-    total = np.abs(X).sum(axis=1, keepdims=True)
-    return np.hstack([X / np.where(total > 0, total, 1) if kind == CHI_SQUARE else X, total])
+def widest_first(X: np.ndarray) -> np.ndarray:
+    """An order of the features in which a hopeless pair shows itself soonest."""
+    return np.argsort(-X.std(axis=0), kind="stable")
+
+
+def coordinates(X: np.ndarray, order: np.ndarray, kind: int) -> np.ndarray:
+    """The rows that the kernels read: the features in this order, zeros up to a whole number of
+    steps, then Σ |x|. For chi-square the features are divided by that sum."""
+    rows = np.zeros((len(X), -(-X.shape[1] // TERMS_PER_STEP) * TERMS_PER_STEP + 1))
+    rows[:, : X.shape[1]], rows[:, -1] = X.take(order, axis=1), np.abs(X).sum(axis=1)
+    if kind == CHI_SQUARE:
+        rows[:, :-1] /= np.where(rows[:, -1:] > 0, rows[:, -1:], 1)
+    return rows
 
 
 def evened(rows: np.ndarray, kind: int) -> np.ndarray:
@@ -49,86 +58,62 @@ def rooted(values: np.ndarray, kind: int) -> np.ndarray:
     return np.sqrt(values) if kind in (EUCLIDEAN, CHI_SQUARE) else values
 
 
-@inlined
-def to_samples(kind: int, packet: np.ndarray, rows: np.ndarray, first: int) -> Any:
-    """The distances from a packet of queries to rows `first` and `first + 1`."""
-    return _specialised(kind, False, packet, rows, rows, first)
+@hot
+def tile_distances(kind: int, boxes: bool, tile: Any, limits: Any) -> Any:
+    """From a packet of queries to two samples or, as lower bounds, to two boxes.
+
+    `tile` is (packet, low, high, first): rows `first` and `first + 1` of the boxes' corners; for
+    samples, `low` and `high` are both the samples. Once all 32 distances are sure to exceed their
+    `limits`, lower bounds that do so are returned. `kind` and `boxes` are constants to the compiler,
+    which leaves a loop without branches.
+
+    The total is Σ gap; or Σ gap / Σ size for Bray–Curtis; or Σ (gap / size) for the other three.
+    """
+    packet, low, high, first = tile
+    features, tiny = low.shape[1] - 1, pair(TINY, TINY)
+    sums = load(packet, features * QUERIES), _column(high, first, features)
+    total = sizes = pair(0.0, 0.0)
+    if kind == BRAY_CURTIS:  # Σ |x + y| is at most Σ |x| + Σ |y|
+        limits = limits * (sums[0] + sums[1] + tiny) * pair(1 / SLACK**2, 1 / SLACK**2)
+    for start in range(0, features, TERMS_PER_STEP):
+        above, below = _term(kind, boxes, tile, sums, start)
+        for offset in range(1, TERMS_PER_STEP):
+            gap, size = _term(kind, boxes, tile, sums, start + offset)
+            if CHI_SQUARE <= kind <= SQUARED_CHI_SQUARE:
+                above, below = multiply_add(above, size, gap * below), below * size
+            else:
+                above, below = above + gap, below + size
+        total = total + (above / below if CHI_SQUARE <= kind <= SQUARED_CHI_SQUARE else above)
+        sizes = sizes + below
+        if not total <= limits:
+            sizes = sums[0] + sums[1]
+            break
+    if kind == BRAY_CURTIS:
+        total = total / greater(sums[0] + sums[1] if boxes else sizes, tiny)
+    return total * pair(SLACK, SLACK) if boxes else total
 
 
-@inlined
-def to_boxes(kind: int, packet: np.ndarray, low: np.ndarray, high: np.ndarray, first: int) -> Any:
-    """Lower bounds of the distances from a packet to any sample in two neighbouring boxes."""
-    slack = 1 - 1e-12  # rounding must not lift a bound above a distance
-    return _specialised(kind, True, packet, low, high, first) * pair(slack, slack)
-
-
-@inlined
-def _specialised(kind: int, boxes: bool, packet: Any, low: Any, high: Any, first: int) -> Any:
-    """With `kind` a constant, the compiler makes a loop without branches for each distance."""
-    if kind == MANHATTAN:
-        return _sum_of_gaps(MANHATTAN, boxes, packet, low, high, first)
-    if kind == EUCLIDEAN:
-        return _sum_of_gaps(EUCLIDEAN, boxes, packet, low, high, first)
-    if kind == CHI_SQUARE:
-        return _sum_of_ratios(CHI_SQUARE, boxes, packet, low, high, first)
-    if kind == CANBERRA:
-        return _sum_of_ratios(CANBERRA, boxes, packet, low, high, first)
-    if kind == SQUARED_CHI_SQUARE:
-        return _sum_of_ratios(SQUARED_CHI_SQUARE, boxes, packet, low, high, first)
-    return _ratio_of_sums(BRAY_CURTIS, boxes, packet, low, high, first)
-
-
-@inlined
-def _term(kind: int, boxes: bool, packet: Any, low: Any, high: Any, first: int, at: int) -> Any:
-    """The gap and the size of one feature."""
+@hot
+def _term(kind: int, boxes: bool, tile: Any, sums: Any, at: int) -> Any:
+    """The gap and the size of one feature. `sums` are Σ |x| and Σ |y|."""
+    packet, low, high, first = tile
     x = load(packet, at * QUERIES)
     y = far = _column(low, first, at)
     if boxes:
         top = _column(high, first, at)
         y, far = lesser(greater(x, y), top), greater(magnitude(y), magnitude(top))
-    gap = x - y
+    gap, tiny = x - y, pair(TINY, TINY)
     if kind == BRAY_CURTIS:
-        return magnitude(gap), magnitude(x) + far if boxes else magnitude(x + y)
+        return magnitude(gap), magnitude(x + y)
     if kind == CHI_SQUARE:
-        last = low.shape[1] - 1
-        size = magnitude(x) * load(packet, last * QUERIES) + magnitude(far) * _column(
-            high, first, last
-        )
-        return gap * gap, greater(size, pair(TINY, TINY))
-    size = greater(magnitude(x) + magnitude(y), pair(TINY, TINY))
-    return magnitude(gap) if kind == MANHATTAN or kind == CANBERRA else gap * gap, size  # noqa: SIM109
+        return gap * gap, multiply_add(magnitude(x), sums[0], tiny) + multiply_add(magnitude(far), sums[1], tiny)
+    size = (magnitude(x) + tiny) + (magnitude(y) + tiny)
+    if kind == MANHATTAN or kind == CANBERRA:  # noqa: SIM109
+        return magnitude(gap), size
+    return gap * gap, size
 
 
-@inlined
+@hot
 def _column(rows: np.ndarray, first: int, at: int) -> Any:
-    row, column = np.uint64(first), np.uint64(at)  # unsigned, so no test for negative indices
+    row, column = np.uint64(first), np.uint64(at)  # unsigned: no test for a negative index
     return pair(rows[row, column], rows[row + np.uint64(1), column])
-
-
-@inlined
-def _sum_of_gaps(kind: int, boxes: bool, packet: Any, low: Any, high: Any, first: int) -> Any:
-    total = pair(0.0, 0.0)
-    for at in range(low.shape[1] - 1):
-        total = total + _term(kind, boxes, packet, low, high, first, at)[0]
-    return total
-
-
-@inlined
-def _ratio_of_sums(kind: int, boxes: bool, packet: Any, low: Any, high: Any, first: int) -> Any:
-    gaps = sizes = pair(0.0, 0.0)
-    for at in range(low.shape[1] - 1):
-        gap, size = _term(kind, boxes, packet, low, high, first, at)
-        gaps, sizes = gaps + gap, sizes + size
-    return gaps / greater(sizes, pair(TINY, TINY))
-
-
-@inlined
-def _sum_of_ratios(kind: int, boxes: bool, packet: Any, low: Any, high: Any, first: int) -> Any:
-    total, features = pair(0.0, 0.0), low.shape[1] - 1
-    for start in range(0, features, TERMS_PER_DIVISION):
-        above, below = _term(kind, boxes, packet, low, high, first, start)
-        for at in range(start + 1, min(start + TERMS_PER_DIVISION, features)):
-            gap, size = _term(kind, boxes, packet, low, high, first, at)
-            above, below = above * size + gap * below, below * size
-        total = total + above / below
-    return total

@@ -1,7 +1,7 @@
 """Explicit SIMD for numba: a value that holds 32 float64 numbers, with the usual operators.
 
 LLVM maps it onto the processor's own vectors (4 registers of AVX-512, 8 of AVX2, 16 of NEON), so
-code written with it is vectorised by construction, and rounds alike everywhere.
+code written with it is vectorised by construction.
 
 The 32 lanes are 16 queries against each of two rows: lanes 0 to 15 meet the first row, and lanes
 16 to 31 the second. A comparison gives an integer with one bit per lane.
@@ -127,6 +127,13 @@ def lesser(a: Any, b: Any) -> Any:
 def magnitude(typing: Any, a: Any) -> Any:
     """The absolute value in each lane."""
     return LANES(a), lambda context, builder, signature, values: _call("fabs")(builder, *values)
+
+
+@intrinsic
+def multiply_add(typing: Any, a: Any, b: Any, c: Any) -> Any:
+    """a × b + c in each lane, as one instruction where the processor has it."""
+    emit = _call("fmuladd")
+    return LANES(a, b, c), lambda context, builder, signature, values: emit(builder, *values)
 
 
 _define_binary(operator.add, ir.IRBuilder.fadd)

@@ -1,14 +1,14 @@
 """The optimum-path forest classifier."""
 
-from functools import partial
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
 
-from components.classifiers.box_tree import Search, grow, in_packets, nearest, neighbourly_order
-from components.classifiers.distances import DISTANCES, TINY, coordinates, rooted
+from components.classifiers.box_tree import grow, neighbourly_order
+from components.classifiers.search import nearest
+from components.classifiers.distances import DISTANCES, TINY, coordinates, rooted, widest_first
 from components.classifiers.spanning_tree import minimax_costs, spanning_tree
 from components.errors import require_choice
 from components.validation import query_data, training_data
@@ -41,7 +41,8 @@ class OPFClassifier(ClassifierMixin, BaseEstimator):
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         self.check_settings()
         self.samples_, self.labels_ = training_data(self, X, y)
-        rows = coordinates(self.samples_, self._kind)
+        self.order_ = widest_first(self.samples_)
+        rows = coordinates(self.samples_, self.order_, self._kind)
         edges = spanning_tree(grow(rows, self._kind), rows, self._kind)
         crossing = self.labels_[edges.first] != self.labels_[edges.second]
         self.prototypes_ = np.union1d(edges.first[crossing], edges.second[crossing])
@@ -79,16 +80,12 @@ class OPFClassifier(ClassifierMixin, BaseEstimator):
         self, queries: np.ndarray, subsets: list[np.ndarray]
     ) -> tuple[np.ndarray, np.ndarray]:
         """Each subset's best cost for each query, and the sample that offers it."""
-        kind, count = self._kind, len(queries)
-        rows = coordinates(queries, kind)
-        order, alone = neighbourly_order(rows, kind), np.arange(count)
-        values, winners = np.empty((len(subsets), count)), np.empty((len(subsets), count), np.int64)
-        for subset, value, found in zip(subsets, values, winners, strict=True):
-            tree = grow(coordinates(self.samples_[subset], kind), kind)
-            cost = self.kernel_costs_[subset]
-            rank = np.argsort(np.argsort(cost, kind="stable"))
-            search = Search.over(tree, cost, rank, np.full(len(cost), -1), np.full(count, np.inf))
-            work = partial(nearest, kind, tree, search, rows, alone, value=value, found=found)
-            in_packets(work, order)
-            found[:] = subset[found]
-        return values, winners
+        kind = self._kind
+        rows = coordinates(queries, self.order_, kind)
+        order, values, winners = neighbourly_order(rows, kind), [], []
+        for subset in subsets:
+            tree = grow(coordinates(self.samples_[subset], self.order_, kind), kind)
+            found = nearest(kind, tree, rows, order, costs=self.kernel_costs_[subset])
+            values.append(found.values[:, 0])
+            winners.append(subset[found.samples[:, 0]])
+        return np.array(values), np.array(winners)

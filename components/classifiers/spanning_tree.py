@@ -1,12 +1,14 @@
 """The minimum spanning tree of all samples, by Borůvka's method, and paths through it."""
 
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from components.classifiers.box_tree import BoxTree, Search, in_packets, nearest
-from components.kernels import inlined, kernel
+from components.classifiers.box_tree import BoxTree
+from components.classifiers.search import Found, nearest
+from components.kernels import hot, kernel
+
+CANDIDATES = 12  # kept per sample, so that later rounds seldom search again
 
 
 class Edges(NamedTuple):
@@ -21,22 +23,20 @@ def spanning_tree(tree: BoxTree, rows: np.ndarray, kind: int) -> Edges:
     In each round, every connected part but the largest joins the part nearest to it.
     """
     size = len(rows)
-    index, free = np.arange(size), np.zeros(size)
-    part = index.copy()
-    # Each sample's nearest in another part, or -1; and that distance, or a lower bound of it.
-    partner, length = np.full(size, -1), np.zeros(size)
-    rounds = [Edges(index[:0], index[:0], length[:0])]
+    index = np.arange(size)
+    part, order = index.copy(), tree.order[:size]
+    # Each sample's nearest few in other parts. No other lies nearer than the last of the values.
+    known = Found(np.zeros((size, CANDIDATES)), np.full((size, CANDIDATES), -1))
+    rounds = [Edges(index[:0], index[:0], np.empty(0))]
     while (members := np.bincount(part, minlength=size)).max() < size:
-        partner[part[partner] == part] = -1
-        known = partner >= 0
+        partner, length = _nearest_foreign(known, part)
         reach = np.full(size, np.inf)
-        np.minimum.at(reach, part[known], length[known])
+        np.minimum.at(reach, part[partner >= 0], length[partner >= 0])
         seeking = part != members.argmax()
-        unsure = (seeking & ~known & (length <= reach[part]))[tree.order[:size]]
-
-        search = Search.over(tree, free, index, part, reach)
-        work = partial(nearest, kind, tree, search, rows, part, value=length, found=partner)
-        in_packets(work, tree.order[:size][unsure])
+        unsure = seeking & (partner < 0) & (length <= reach[part])
+        if unsure.any():
+            nearest(kind, tree, rows, order[unsure[order]], parts=(part, reach), into=known)
+            partner, length = _nearest_foreign(known, part)
 
         offers = np.flatnonzero(seeking & (partner >= 0))
         joined = _join(part, offers, partner, length)
@@ -44,6 +44,21 @@ def spanning_tree(tree: BoxTree, rows: np.ndarray, kind: int) -> Edges:
     edges = Edges(*map(np.concatenate, zip(*rounds, strict=True)))
     shortest_first = np.argsort(edges.length, kind="stable")
     return Edges(*(values[shortest_first] for values in edges))
+
+
+@kernel
+def _nearest_foreign(known: Found, part: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each sample's first candidate that is still in another part, and its distance; or else -1,
+    and a lower bound of that distance."""
+    partner, length = np.empty(len(part), np.int64), np.empty(len(part))
+    for sample in range(len(part)):
+        partner[sample], length[sample] = -1, known.values[sample, -1]
+        for place in range(CANDIDATES):
+            other = known.samples[sample, place]
+            if other >= 0 and part[other] != part[sample]:
+                partner[sample], length[sample] = other, known.values[sample, place]
+                break
+    return partner, length
 
 
 @kernel
@@ -66,12 +81,12 @@ def _join(part: np.ndarray, offers: Any, partner: Any, length: Any) -> np.ndarra
     return best[:count]
 
 
-@inlined
+@hot
 def _key(sample: int, partner: Any, length: Any) -> tuple[float, int, int]:
     return length[sample], min(sample, partner[sample]), max(sample, partner[sample])
 
 
-@inlined
+@hot
 def _root(parent: np.ndarray, node: int) -> int:
     while parent[node] != node:
         parent[node] = parent[parent[node]]

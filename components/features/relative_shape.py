@@ -1,0 +1,118 @@
+"""A beat's waves against those of the patient's dominant beat."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from components.features.tables import of_lead, ratio, side_by_side
+from components.recording import Recording
+
+WAVES_S = {"p": (-0.26, -0.07), "qrs": (-0.08, 0.10), "t": (0.12, 0.36)}
+ALIGNMENT_S = 0.03  # detectors and annotators put a beat this far from one another
+LOOKALIKES = 15
+NEARBY_BEATS = 31
+SMALL_MV = 0.005
+
+
+def relative_shape(recording: Recording, rhythm: pd.DataFrame) -> pd.DataFrame:
+    """`rhythm` has the rows of `relative_rhythm` for the recording's beats."""
+    rhythm = rhythm.reset_index(drop=True)
+    dominant = _dominant(recording, rhythm)
+    recording = _aligned(recording, dominant)
+    leads = side_by_side(*(_lead_features(recording, lead, dominant) for lead in recording.leads))
+
+    features = {}
+    for wave in WAVES_S:  # all leads together
+        rows = _all_leads(recording, wave)
+        features[f"{wave}_likeness"] = _cosine(rows, np.median(rows[dominant], axis=0))
+    qrs, likeness = _all_leads(recording, "qrs"), pd.Series(features["qrs_likeness"])
+    for name, step in (("previous", 1), ("next", -1)):
+        features[f"{name}_qrs_likeness"] = likeness.shift(step, fill_value=1)
+        features[f"qrs_like_{name}"] = _cosine(qrs, np.roll(qrs, step, axis=0))
+    features["nearby_p_likeness"] = _nearby(features["p_likeness"])
+
+    # One beat's timing is noisy evidence; that of all the beats of its shape is much less so.
+    for wave in ("p", "qrs"):
+        lookalikes = _lookalikes(_all_leads(recording, wave))
+        for name in ("pre_over_local", "pre_over_long_slow", "post_over_pre"):
+            features[f"{wave}_lookalikes_{name}"] = np.median(rhythm[name].to_numpy()[lookalikes], axis=1)
+        features[f"{wave}_lookalikes_likeness"] = features[f"{wave}_likeness"][lookalikes].mean(axis=1)
+    return side_by_side(leads, pd.DataFrame(features))
+
+
+def _lead_features(recording: Recording, lead: str, dominant: np.ndarray) -> pd.DataFrame:
+    features = {}
+    for wave in WAVES_S:
+        rows = _wave(recording, lead, wave)
+        usual = np.median(rows[dominant], axis=0)
+        misfit = _size(rows - usual)
+        features[f"{wave}_likeness"] = _cosine(rows, usual)
+        features[f"{wave}_size"] = np.log(_size(rows) / _size(usual))
+        features[f"{wave}_misfit"] = np.log(misfit / np.median(misfit[dominant]))
+        features[f"{wave}_nearby_misfit"] = np.log(misfit / _nearby(misfit))
+    qrs = _wave(recording, lead, "qrs")
+    slopes = np.diff(qrs, axis=1)
+    energy, time = np.square(slopes), np.arange(slopes.shape[1]) / recording.fs
+    energy = ratio(energy, energy.sum(axis=1, keepdims=True))
+    measures = {
+        "bluntness": _size(qrs) / _size(slopes),
+        "steepness": np.abs(slopes).max(axis=1) + SMALL_MV,
+        "width": np.sqrt(np.maximum(energy @ time**2 - (energy @ time) ** 2, 1e-6)),
+    }
+    for name, values in measures.items():
+        features[f"qrs_{name}"] = np.log(values / np.median(values[dominant]))
+    features["qrs_slope_likeness"] = _cosine(slopes, np.median(slopes[dominant], axis=0))
+    return of_lead(lead, features)
+
+
+def _dominant(recording: Recording, rhythm: pd.DataFrame) -> np.ndarray:
+    """The beats of the commonest shape among those that do not come early."""
+    timely = np.flatnonzero(rhythm["pre_over_near_slow"] >= rhythm["pre_over_near_slow"].median())
+    shapes = _unit(_all_leads(recording, "qrs")[timely])
+    likeness = shapes @ shapes.T
+    typical = likeness[(likeness > 0.9).sum(axis=1).argmax()]
+    return timely[typical >= min(0.9, np.quantile(typical, 0.7))]
+
+
+def _aligned(recording: Recording, dominant: np.ndarray) -> Recording:
+    """Each beat moved to where it best matches the dominant one."""
+    usual = np.median(_all_leads(recording, "qrs")[dominant], axis=0)
+    reach = round(ALIGNMENT_S * recording.fs)
+    shifts = np.array(sorted(range(-reach, reach + 1), key=abs))
+    fits = np.array([_cosine(_all_leads(replace(recording, beats=recording.beats + shift), "qrs"), usual) for shift in shifts])
+    return replace(recording, beats=recording.beats + shifts[fits.argmax(axis=0)])
+
+
+def _lookalikes(rows: np.ndarray) -> np.ndarray:
+    """For each row, the indices of the nearest ones, itself among them."""
+    count = min(LOOKALIKES, len(rows))
+    return np.argpartition(np.vecdot(rows, rows) - 2 * rows @ rows.T, count - 1, axis=1)[:, :count]
+
+
+def _wave(recording: Recording, lead: str, wave: str) -> np.ndarray:
+    rows = recording.windows(lead, *WAVES_S[wave])
+    if wave == "p":  # which may ride on the slope of the T wave before it
+        ramp = _unit(np.linspace(-1, 1, rows.shape[1]))
+        rows -= np.outer(rows @ ramp, ramp)
+    return rows - rows.mean(axis=1, keepdims=True)
+
+
+def _all_leads(recording: Recording, wave: str) -> np.ndarray:
+    return np.hstack([_wave(recording, lead, wave) for lead in recording.leads])
+
+
+def _nearby(values: np.ndarray) -> np.ndarray:
+    return pd.Series(values).rolling(NEARBY_BEATS, center=True, min_periods=1).median().to_numpy()
+
+
+def _size(rows: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.square(rows).mean(axis=-1)) + SMALL_MV
+
+
+def _unit(rows: np.ndarray) -> np.ndarray:
+    return ratio(rows, np.linalg.norm(rows, axis=-1, keepdims=True))
+
+
+def _cosine(rows: np.ndarray, others: np.ndarray) -> np.ndarray:
+    return np.vecdot(_unit(rows), _unit(others))
