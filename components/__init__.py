@@ -1,5 +1,19 @@
 """The science of the harness: plain NumPy, pandas and scikit-learn, usable from a notebook."""
 
+from typing import TYPE_CHECKING, Any
+
 from components.errors import InputError, MethodWarning
 
-__all__ = ["InputError", "MethodWarning"]
+if TYPE_CHECKING:
+    from components.recording import Recording
+
+__all__ = ["InputError", "MethodWarning", "Recording"]
+
+
+def __getattr__(name: str) -> Any:
+    """Recording brings pandas and SciPy with it, which `--help` should not have to wait for."""
+    if name != "Recording":
+        raise AttributeError(f"module 'components' has no attribute '{name}'")
+    from components.recording import Recording
+
+    return Recording

@@ -20,7 +20,12 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 # For the small pieces of a kernel: compiled into their caller, with no call between them.
-_PIECE = {"forceinline": True, "error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_PIECE = {
+    "forceinline": True,
+    "error_model": "numpy",
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
 inlined: Callable[[Callable[..., Any]], Any] = numba.njit(**_PIECE)
 # The same for code that makes no arrays. It then counts no references to those that it is given,
 # so threads that share them write to no common memory.
@@ -31,7 +36,9 @@ def kernel(function: Callable[..., Any], **options: Any) -> Any:
     """Compile a function on its first call, keep the machine code on disk, and free the GIL."""
     # numba notices an edit of the function's own file only, and names its cache after this.
     function.__qualname__ += "_" + source_digest(function.__module__)[:12]
-    compile_once = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    compile_once = numba.njit(
+        cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+    )
     try:
         return compile_once(function)
     except RuntimeError:  # neither the package's folder nor the user's home can be written
@@ -42,6 +49,11 @@ def kernel(function: Callable[..., Any], **options: Any) -> Any:
 def bare_kernel(function: Callable[..., Any]) -> Any:
     """A kernel that, like a `hot` piece, makes no arrays."""
     return kernel(function, _nrt=False)
+
+
+def summing_kernel(function: Callable[..., Any]) -> Any:
+    """A bare kernel whose sums may be taken in any order, so that they can be vectorised."""
+    return kernel(function, _nrt=False, fastmath={"reassoc", "contract"})
 
 
 class _CompileClock(event.Listener):

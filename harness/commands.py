@@ -142,7 +142,7 @@ def ui_command(given: Namespace) -> int:
 
 
 def _options(given: Namespace) -> Options:
-    options = Options(tuple(given.config_dir))
+    options = Options.here(given.config_dir)
     make_importable(options.import_paths())
     return options
 

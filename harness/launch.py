@@ -11,6 +11,7 @@ from importlib.util import find_spec
 
 from hydra._internal.callbacks import Callbacks
 from hydra.core.hydra_config import HydraConfig
+from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.core.plugins import Plugins
 from hydra.core.utils import JobStatus, setup_globals
 from hydra.errors import HydraException
@@ -75,17 +76,18 @@ def launcher_config(words: Sequence[str], options: Options) -> DictConfig:
                 f"{word} needs an extra. In the project's folder, run `pip install '.[{extra}]'`."
             )
     setup_globals()
+    if not any(word.startswith("hydra.sweep.dir=") for word in words):  # Hydra's own files
+        scratch = escaped(str(cache_folder() / "launches" / uuid.uuid4().hex))
+        words = [*words, f"hydra.sweep.dir={QuotedString(scratch, Quote.single).with_quotes()}"]
     try:
         config = loader(options).load_configuration(
             "launch", list(words), RunMode.MULTIRUN, from_shell=False
         )
     except (HydraException, OmegaConfBaseException) as error:
         raise InputError(
-            f"cannot use {' '.join(words)}: {str(error).splitlines()[0]}. "
+            f"cannot use {words[0]}: {str(error).splitlines()[0]}. "
             f"The launchers are basic, {', '.join(EXTRAS)}."
         ) from error
-    if not any(word.startswith("hydra.sweep.dir=") for word in words):
-        config.hydra.sweep.dir = escaped(str(cache_folder() / "launches" / uuid.uuid4().hex))
     return config
 
 

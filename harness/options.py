@@ -2,8 +2,8 @@
 
 import re
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -54,15 +54,15 @@ class Options:
     Ours come first, so that a folder's unrelated conf/ cannot change what a name means.
     """
 
-    config_dirs: tuple[str, ...] = ()
+    user_folders: tuple[Path, ...] = ()
 
-    @cached_property
-    def user_folders(self) -> list[Path]:
-        for given in self.config_dirs:
+    @classmethod
+    def here(cls, config_dirs: Sequence[str]) -> "Options":
+        for given in config_dirs:
             if not Path(given).is_dir():
                 raise InputError(f"--config-dir {given} is not a folder. Name your conf folder.")
-        folders = dict.fromkeys(Path(given).resolve() for given in (*self.config_dirs, "conf"))
-        return [folder for folder in folders if folder != CONF and folder.is_dir()]
+        folders = dict.fromkeys(Path(given).resolve() for given in (*config_dirs, "conf"))
+        return cls(tuple(folder for folder in folders if folder != CONF and folder.is_dir()))
 
     def import_paths(self) -> list[str]:
         """Where the user's classes may be: here, or in or beside a config folder."""

@@ -139,10 +139,6 @@ def _check_against_data(config: Config) -> None:
             f"save_model needs one model, but this split fits {len(study.folds)}. "
             "Use a split with one fold, such as split=records."
         )
-    if (
-        config["fusion"]
-        or config["selector"]
-        or config["lead"]
-        or config["feature"].get("columns") is not None
-    ):
-        model.check_columns(study.columns(config))
+    narrowed = config["lead"] or config["feature"].get("columns") is not None
+    if config["fusion"] or config["selector"] or narrowed or config.options["delineator"]:
+        model.check_columns(study.columns(config))  # one record shows what would fail on all

@@ -51,7 +51,7 @@ def predict(
     for path in paths:
         signals = read_signals(path, leads or model.config["dataset"].get("leads"))
         table = model.classify(signals, finder)
-        names = [*model.labels.classes, *([REJECTED] * (table["predicted"] == REJECTED).any())]
+        names = [*model.labels.classes, *([REJECTED] * (REJECTED in set(table["predicted"])))]
         counts = (
             table["predicted"]
             .value_counts()

@@ -50,7 +50,9 @@ def write_record(folder, name, signal, beats, symbols, fs=360, leads=("MLII", "V
     coding = {"fmt": "16", "adc_gain": 200, "baseline": 0, "units": "mV"} | coding
     per_lead = {key: [value] * count for key, value in coding.items()}
     folder.mkdir(parents=True, exist_ok=True)
-    wfdb.wrsamp(name, fs, sig_name=list(leads[:count]), p_signal=signal, write_dir=str(folder), **per_lead)
+    wfdb.wrsamp(
+        name, fs, sig_name=list(leads[:count]), p_signal=signal, write_dir=str(folder), **per_lead
+    )
     wfdb.wrann(name, "atr", np.asarray(beats), list(symbols), write_dir=str(folder))
     return folder / name
 
@@ -65,7 +67,9 @@ def blobs(seed, beats=150, features=4, classes=3, spread=1.5):
 
 def start(*words, **options):
     command = [sys.executable, "-m", "harness", *map(str, words)]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8", **options)
+    return subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8", **options
+    )
 
 
 def finish(process, status=0):

@@ -79,7 +79,9 @@ def _median_spacing(samples: np.ndarray) -> float:
 
 
 @bare_kernel
-def _add_windows(tree: BoxTree, rivals: Rivals, walk: Walk, labels: Any, spread: float, closest: Any, sums: Any) -> None:
+def _add_windows(
+    tree: BoxTree, rivals: Rivals, walk: Walk, labels: Any, spread: float, closest: Any, sums: Any
+) -> None:
     """Add exp((closest − squared distance) / spread) to each query's sum for the sample's class."""
     depth = start_at_root(walk, (1 << len(walk.packets)) - 1)
     while True:
@@ -98,5 +100,10 @@ def _add_windows(tree: BoxTree, rivals: Rivals, walk: Walk, labels: Any, spread:
                     store(walk.lanes, 0, squared)
                     for bit in range(min(WIDTH, (tree.stop[leaf] - row) * QUERIES)):
                         if wanted >> bit & 1:
-                            query, label = packet * QUERIES + bit % QUERIES, labels[row + bit // QUERIES]
-                            sums[query, label] += np.exp((closest[query] - walk.lanes[bit]) / spread)
+                            query, label = (
+                                packet * QUERIES + bit % QUERIES,
+                                labels[row + bit // QUERIES],
+                            )
+                            sums[query, label] += np.exp(
+                                (closest[query] - walk.lanes[bit]) / spread
+                            )

@@ -8,7 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from components.classifiers.lanes import QUERIES, greater, lesser, load, magnitude, multiply_add, pair
+from components.classifiers.lanes import (
+    QUERIES,
+    greater,
+    lesser,
+    load,
+    magnitude,
+    multiply_add,
+    pair,
+)
 from components.kernels import hot
 
 DISTANCES = (
@@ -106,7 +114,9 @@ def _term(kind: int, boxes: bool, tile: Any, sums: Any, at: int) -> Any:
     if kind == BRAY_CURTIS:
         return magnitude(gap), magnitude(x + y)
     if kind == CHI_SQUARE:
-        return gap * gap, multiply_add(magnitude(x), sums[0], tiny) + multiply_add(magnitude(far), sums[1], tiny)
+        return gap * gap, multiply_add(magnitude(x), sums[0], tiny) + multiply_add(
+            magnitude(far), sums[1], tiny
+        )
     size = (magnitude(x) + tiny) + (magnitude(y) + tiny)
     if kind == MANHATTAN or kind == CANBERRA:  # noqa: SIM109
         return magnitude(gap), size

@@ -15,6 +15,7 @@ NODE = np.dtype([("index", np.intc), ("value", np.float64)], align=True)
 # products fill many times faster than it would. Beyond, it computes what it needs itself.
 MAX_TABULATED = 4500
 FIRST_WORKING_SET = 1500
+MOST_CALIBRATING = 3000
 KERNEL_BLOCK = 1 << 17  # entries that are computed at once, to stay in the processor's cache
 
 # Made once, since making one turns LIBSVM's chatter back on in every thread.
@@ -73,7 +74,10 @@ class Nodes:
 
     def decisions(self, rows: np.ndarray, machine: Machine) -> np.ndarray:
         """A machine's decision values for rows of a tabulated kernel."""
-        return machine.weights @ self._nodes["value"][machine.support][:, rows + 1] + machine.bias
+        return (
+            machine.weights @ self._nodes["value"][machine.support[:, None], rows + 1]
+            + machine.bias
+        )
 
 
 def kernel_blocks(
@@ -147,12 +151,17 @@ def calibrate(
     """A and B of P(+) = 1 / (1 + exp(A × decision + B)), from five seeded folds.
 
     Each fold's machine trains on the beats that lie nearest the full machine's margin: its support
-    vectors and as many again. Platt 2000.
+    vectors and as many again. If those are too many to tabulate, a random share of all beats takes
+    part, with C raised to match. Platt 2000.
     """
-    folds = np.random.default_rng(seed).permutation(len(X)) % 5
+    generator = np.random.default_rng(seed)
     count = max(2 * np.count_nonzero(margins < 1 + TOLERANCE), FIRST_WORKING_SET)
-    near = np.sort(np.argsort(margins, kind="stable")[:count])
-    nodes, decisions = Nodes(X[near], gamma, len(near) <= MAX_TABULATED), np.empty(len(X))
+    share = min(MOST_CALIBRATING / count, 1.0)
+    rows = generator.permutation(len(X))[: round(share * len(X))]
+    X, signs, margins, folds = X[rows], signs[rows], margins[rows], np.arange(len(rows)) % 5
+    near = np.sort(np.argsort(margins, kind="stable")[: min(count, MOST_CALIBRATING)])
+    nodes, decisions = Nodes(X[near], gamma, tabulate=True), np.empty(len(X))
+    costs = costs[0] / share, costs[1] / share
     for fold in range(5):
         machine = nodes.train(np.flatnonzero(folds[near] != fold), signs[near], costs)
         sums = kernel_sums(X[folds == fold], X[near[machine.support]], machine.weights, gamma)

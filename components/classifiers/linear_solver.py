@@ -1,8 +1,9 @@
 """Two-class linear SVMs along a path of C, by Newton's method with warm starts.
 
-The objective is LIBLINEAR's: penalty(w) + C Σ weight × loss(1 − z·w), where a row z is a beat's
-features and a 1, times its sign. The hinge's corner is rounded over a width that shrinks until
-the duality gap proves the true objective to be within TOLERANCE of its minimum.
+The objective is LIBLINEAR's: penalty(w) + C Σ weight × loss(1 − z·w), where a row z is a 1 and a
+beat's features, times its sign. The squared hinge is smooth enough as it is. The hinge is solved
+by the method of multipliers: its corner is rounded over some width, each row's corner is shifted
+by the force that the row last exerted, and so on until what is left to gain is within TOLERANCE.
 """
 
 import warnings
@@ -12,17 +13,26 @@ from typing import Any
 import numpy as np
 
 from components.errors import MethodWarning
-from components.kernels import inlined, kernel
+from components.kernels import bare_kernel, hot, summing_kernel
 
-TOLERANCE = 5e-4
-MAX_STEPS = 400
+TOLERANCE = 8e-4
+MAX_STEPS = 1000
 SQUARED_WIDTH = 0.5  # a corner of this width that never ends is the squared hinge
-BLOCK = 256  # rows per update of the curvature
+# The hinge's corner: at the first C, at each later one, and how it narrows with each shift.
+FIRST_WIDTH, LATER_WIDTH, NARROWING, LEAST_WIDTH = 1.0, 0.15, 0.6, 1e-4
+CAUTION = 4  # the quadratic model may underrate what is left to gain
 
 
 def signed_rows(X: np.ndarray, positive: np.ndarray) -> np.ndarray:
-    """The rows z: the intercept's 1 first, so that any leading columns form a problem too."""
-    return np.column_stack([np.ones(len(X)), X]) * np.where(positive, 1.0, -1.0)[:, None]
+    """The rows z: the intercept's 1 first, so that any leading columns form a problem too.
+
+    They are stored in single precision, since reading them is what takes the time. All sums are
+    in double precision.
+    """
+    Z = np.empty((len(X), 1 + X.shape[1]), np.float32)
+    Z[:, 0] = np.where(positive, 1, -1)
+    np.multiply(X, Z[:, :1], out=Z[:, 1:], casting="same_kind")
+    return Z
 
 
 def solve_path(
@@ -34,160 +44,116 @@ def solve_path(
     start: np.ndarray | None = None,
 ) -> np.ndarray:
     """The solution for each of the rising `Cs`, shape (Cs, columns). Rows of weight 0 are ignored."""
-    w = np.zeros(Z.shape[1]) if start is None else np.array(start, float)
-    path, converged = _path(Z, weights, np.array(Cs, float), w, loss == "hinge", penalty == "l1")
-    if not converged:
-        warnings.warn(
-            f"a linear SVM stopped after {MAX_STEPS} steps, short of its tolerance. "
-            "Scale the features, or lower C.",
-            MethodWarning,
-            stacklevel=1,
+    solver = _Solver(Z, weights, loss == "hinge", penalty == "l1", start)
+    return np.array([solver.solve(C) for C in Cs])
+
+
+class _Solver:
+    """A row's force is the slope of its rounded loss: clip(shift + slack / width, 0, cap).
+
+    `pull` is Σ weight × force × z, and `curvature` Σ weight × z zᵀ over the rows within their
+    corner. As the slacks move, both are corrected for the rows that change, not summed again.
+    """
+
+    def __init__(
+        self, Z: np.ndarray, weights: np.ndarray, hinge: bool, l1: bool, start: np.ndarray | None
+    ) -> None:
+        beats, size = Z.shape
+        self.Z, self.weights, self.hinge, self.l1 = (
+            Z,
+            np.ascontiguousarray(weights, float),
+            hinge,
+            l1,
         )
-    return path
+        self.width, self.cap = (FIRST_WIDTH, 1.0) if hinge else (SQUARED_WIDTH, np.inf)
+        self.w = np.zeros(size) if start is None else np.array(start, float)
+        self.shift, self.force, self.change = np.zeros((3, beats))
+        self.pull, self.curvature = np.zeros(size), np.zeros((size, size))
+        self.bent, self.switched, self.watched = (
+            np.zeros(beats, bool),
+            np.empty(beats, np.int64),
+            np.empty((3, beats)),
+        )
+        _products(Z, self.weights, self.w, self.change)
+        self.slack = 1 - self.change
+        self._move(0.0)
 
-
-@kernel
-def _path(Z: Any, weights: Any, Cs: Any, w: Any, hinge: bool, l1: bool) -> tuple[np.ndarray, bool]:
-    """`pull` is −gradient and `curvature` the Hessian of the summed loss; as the slacks move,
-    both are corrected for the rows that change rather than summed again."""
-    beats, size = Z.shape
-    path, converged = np.empty((len(Cs), size)), True
-    slack, force, bent = 1.0 - Z @ w, np.zeros(beats), np.zeros(beats, np.bool_)
-    pull, curvature, change = np.zeros(size), np.zeros((size, size)), np.empty(beats)
-    scratch, watched = np.empty((2, BLOCK, size)), np.empty((3, beats))
-    cap, width = (1.0, 1.0) if hinge else (np.inf, SQUARED_WIDTH)
-    for position, C in enumerate(Cs):
-        if hinge:
-            width = min(1.0, width * 30)
-        for count in range(MAX_STEPS + 1):
-            loss, rounded, dual = _update(
-                Z, weights, slack, width, cap, force, bent, pull, curvature, scratch
+    def solve(self, C: float) -> np.ndarray:
+        if self.hinge and self.shift.any():
+            self._shift_corners(LATER_WIDTH)
+        for _ in range(MAX_STEPS):
+            objective = self._penalty(self.w) + C * self.loss
+            step, promise = self._newton_step(C)
+            # The part of the duality gap that is due to the rounding, and that no step can close.
+            rounding = (
+                C * (self.loss - self.total_force + self.pull @ self.w) if self.hinge else 0.0
             )
-            objective = _penalty(w, l1) + C * (loss if hinge else rounded)
-            if hinge and objective - _dual_bound(C * dual, C * pull, l1) <= TOLERANCE * objective:
+            if rounding + CAUTION * promise <= TOLERANCE * objective:
                 break
-            step, promise = _newton_step(w, C * pull, C / width * curvature, l1)
-            if not hinge and promise <= TOLERANCE / 50 * objective:
-                break
-            if count == MAX_STEPS:
-                converged = False
-                break
-            np.dot(Z, step, change)
-            length = _line_search(w, step, l1, C, weights, slack, change, width, cap, pull, watched)
-            for at in range(size):
-                w[at] += length * step[at]
-            for row in range(beats):
-                slack[row] -= length * change[row]
-            # What the rounding leaves of the gap; once it outweighs the rest, round less.
-            rounding = C * (loss - (dual - _inner(pull, w)))
-            if hinge and promise * length < 0.1 * rounding and rounding > TOLERANCE / 2 * objective:
-                width /= 3
-        path[position] = w
-    return path, converged
+            _products(self.Z, self.weights, step, self.change)
+            rows = self.weights, self.shift, self.slack, self.change
+            length = _line_search(
+                self.w, step, self.l1, C, self.pull @ step, rows, self.width, self.cap, self.watched
+            )
+            self.w = self.w + length * step
+            self._move(length)
+            if rounding > TOLERANCE / 2 * objective and promise <= rounding / 2:
+                self._shift_corners(max(self.width * NARROWING, LEAST_WIDTH))
+        else:
+            warnings.warn(
+                f"a linear SVM stopped after {MAX_STEPS} steps, short of its tolerance. "
+                "Scale the features, or lower C.",
+                MethodWarning,
+                stacklevel=1,
+            )
+        return self.w
+
+    def _shift_corners(self, width: float) -> None:
+        self.shift[:], self.width = self.force, width
+        self._move(0.0)
+
+    def _move(self, length: float) -> None:
+        rows = self.weights, self.shift, self.slack, self.change
+        state = self.force, self.bent, self.switched, self.pull
+        self.loss, self.total_force, count = _update(
+            self.Z, rows, length, self.width, self.cap, state
+        )
+        if count:
+            switched = self.switched[:count]
+            for sign, side in (
+                (1, switched[self.bent[switched]]),
+                (-1, switched[~self.bent[switched]]),
+            ):
+                scaled = self.Z[side] * np.sqrt(self.weights[side])[:, None]
+                self.curvature += sign * (scaled.T @ scaled)
+
+    def _penalty(self, w: np.ndarray) -> float:
+        return np.abs(w).sum() if self.l1 else w @ w / 2
+
+    def _newton_step(self, C: float) -> tuple[np.ndarray, float]:
+        """The step to the minimum of the quadratic model, and the decrease that its slope promises."""
+        w, pull, hessian = self.w, C * self.pull, C / self.width * self.curvature
+        hessian.flat[:: len(w) + 1] += 1e-12 * hessian.trace() / len(w) + (1e-6 if self.l1 else 1.0)
+        if not self.l1:
+            step = np.linalg.solve(hessian, pull - w)
+            return step, step @ (pull - w)
+        step = _lasso(hessian, pull + hessian @ w, w.copy()) - w
+        return step, step @ pull + self._penalty(w) - self._penalty(w + step)
 
 
-@inlined
-def _update(
-    Z: Any,
-    weights: Any,
-    slack: Any,
-    width: float,
-    cap: float,
-    force: Any,
-    bent: Any,
-    pull: Any,
-    curvature: Any,
-    scratch: Any,
-) -> tuple[float, float, float]:
-    """Bring the sums up to date. Returns the hinge loss, the squared one, and the summed force."""
-    loss = rounded = dual = 0.0
-    filled, steepness = 0, 1 / width
-    for row in range(len(slack)):
-        short = max(slack[row], 0.0)
-        slope = min(short * steepness, cap)
-        new = weights[row] * slope
-        if new == 0.0 and force[row] == 0.0:
-            continue
-        loss += weights[row] * short
-        rounded += weights[row] * short * short
-        dual += new
-        if new != force[row]:
-            more = new - force[row]
-            for at in range(len(pull)):
-                pull[at] += more * Z[row, at]
-            force[row] = new
-        if (0.0 < slope < cap) != bent[row]:
-            bent[row] = not bent[row]
-            signed = weights[row] if bent[row] else -weights[row]
-            for at in range(len(pull)):
-                scratch[0, filled, at], scratch[1, filled, at] = Z[row, at], signed * Z[row, at]
-            filled += 1
-            if filled == BLOCK:
-                filled = _flush(curvature, scratch, filled)
-    _flush(curvature, scratch, filled)
-    return loss, rounded, dual
-
-
-@inlined
-def _flush(curvature: Any, scratch: Any, filled: int) -> int:
-    if filled:
-        update = scratch[0, :filled].T @ scratch[1, :filled]
-        for row in range(len(update)):
-            for at in range(len(update)):
-                curvature[row, at] += update[row, at]
-    return 0
-
-
-@inlined
-def _inner(a: Any, b: Any) -> float:
-    total = 0.0
-    for at in range(len(a)):
-        total += a[at] * b[at]
-    return total
-
-
-@inlined
-def _penalty(w: Any, l1: bool) -> float:
-    return np.abs(w).sum() if l1 else _inner(w, w) / 2
-
-
-@inlined
-def _dual_bound(force: float, pull: Any, l1: bool) -> float:
-    """A lower bound of the hinge objective, from the rows' forces as dual variables."""
-    return force / max(1.0, np.abs(pull).max()) if l1 else force - _inner(pull, pull) / 2
-
-
-@kernel
-def _newton_step(w: Any, pull: Any, hessian: Any, l1: bool) -> tuple[np.ndarray, float]:
-    """The step to the minimum of the quadratic model, and the decrease that its slope promises."""
-    ridge = 1e-12 * np.trace(hessian) / len(w) + (1e-6 if l1 else 1.0)
-    for at in range(len(w)):
-        hessian[at, at] += ridge
-    if not l1:
-        step = np.linalg.solve(hessian, pull - w)
-        return step, _inner(step, pull - w)
-    step = _lasso(hessian, pull + hessian @ w, w.copy()) - w
-    return step, _inner(step, pull) + _penalty(w, True) - _penalty(w + step, True)
-
-
-@inlined
-def _lasso(H: Any, b: Any, x: Any) -> np.ndarray:
+def _lasso(H: np.ndarray, b: np.ndarray, x: np.ndarray) -> np.ndarray:
     """Minimise xHx/2 − bx + |x|₁ by an active set: solve with fixed signs, stop at the first
     coefficient that reaches 0, and let in the most violating one when none does."""
     signs = np.sign(x)
     for _ in range(10 * len(x) + 10):
         free = np.flatnonzero(signs)
-        if len(free):
-            target = np.linalg.solve(H[free][:, free].copy(), b[free] - signs[free])
-            share, blocked = 1.0, -1
-            for position, at in enumerate(free):
-                if target[position] * signs[at] < 0 and x[at] / (x[at] - target[position]) < share:
-                    share, blocked = x[at] / (x[at] - target[position]), at
-            for position, at in enumerate(free):
-                x[at] += share * (target[position] - x[at])
-            if blocked >= 0:
-                x[blocked] = signs[blocked] = 0.0
-                continue
+        target = np.linalg.solve(H[free[:, None], free], b[free] - signs[free])
+        if len(crossing := np.flatnonzero(target * signs[free] < 0)):
+            shares = x[free[crossing]] / (x[free[crossing]] - target[crossing])
+            x[free] += shares.min() * (target - x[free])
+            x[free[crossing[shares.argmin()]]] = signs[free[crossing[shares.argmin()]]] = 0.0
+            continue
+        x[free] = target
         residual = (b - H @ x) * (signs == 0)
         worst = np.abs(residual).argmax()
         if abs(residual[worst]) <= 1 + 1e-6:
@@ -196,44 +162,89 @@ def _lasso(H: Any, b: Any, x: Any) -> np.ndarray:
     return x
 
 
-@inlined
+@summing_kernel
+def _products(Z: np.ndarray, weights: np.ndarray, w: np.ndarray, out: np.ndarray) -> None:
+    """z·w for the rows that count."""
+    for row in range(len(Z)):
+        total = 0.0
+        if weights[row] > 0:
+            for at in range(len(w)):
+                total += Z[row, at] * w[at]
+        out[row] = total
+
+
+@bare_kernel
+def _update(
+    Z: np.ndarray, rows: Any, length: float, width: float, cap: float, state: Any
+) -> tuple[float, float, int]:
+    """Move the slacks. Returns the summed loss and force, and how many rows entered or left their
+    corner, which are listed in `switched`."""
+    weights, shift, slack, change = rows
+    force, bent, switched, pull = state
+    loss, total_force, count, steepness = 0.0, 0.0, 0, 1 / width
+    for row in range(len(slack)):
+        slack[row] -= length * change[row]
+        new = shift[row] + slack[row] * steepness
+        if (new <= 0.0 and force[row] == 0.0) or weights[row] == 0.0:
+            continue
+        short, new = max(slack[row], 0.0), min(max(new, 0.0), cap)
+        loss += weights[row] * (short if cap == 1 else short * short)
+        total_force += weights[row] * new
+        if new != force[row]:
+            more, force[row] = weights[row] * (new - force[row]), new
+            for at in range(len(pull)):
+                pull[at] += more * Z[row, at]
+        if (0.0 < new < cap) != bent[row]:
+            bent[row], switched[count], count = not bent[row], row, count + 1
+    return loss, total_force, count
+
+
+@summing_kernel
 def _line_search(
     w: Any,
     step: Any,
     l1: bool,
     C: float,
-    weights: Any,
-    slack: Any,
-    change: Any,
+    steady: float,
+    rows: Any,
     width: float,
     cap: float,
-    pull: Any,
     watched: Any,
 ) -> float:
-    """The length, up to 1, at which the rounded objective stops falling."""
-    count, steady, end = 0, _inner(pull, step), width * cap
-    for row in range(len(slack)):  # only a row that meets the corner changes its force on the way
-        before, after = slack[row], slack[row] - change[row]
-        if max(before, after) > 0 and min(before, after) < end and weights[row] > 0:
-            watched[0, count], watched[1, count] = before / width, change[row] / width
-            watched[2, count] = weights[row] * change[row]
-            steady -= watched[2, count] * min(max(before / width, 0.0), cap)
-            count += 1
+    """The length, up to 1, at which the rounded objective stops falling. `steady` is pull·step."""
+    weights, shift, slack, change = rows
+    count, steepness = 0, 1 / width
+    for row in range(len(slack)):  # only a row that meets its corner changes its force on the way
+        before = shift[row] + slack[row] * steepness
+        after = before - change[row] * steepness
+        watched[0, count], watched[1, count], watched[2, count] = (
+            before,
+            before - after,
+            weights[row] * change[row],
+        )
+        count += (max(before, after) > 0) & (min(before, after) < cap) & (weights[row] > 0)
+    steady -= _force_along(watched, count, 0.0, cap)
     low, high, length = 0.0, 1.0, 1.0
     for _ in range(40):
-        force = steady
-        for row in range(count):
-            force += watched[2, row] * min(
-                max(watched[0, row] - length * watched[1, row], 0.0), cap
-            )
-        moved = w + length * step
-        if l1:  # a coefficient that arrives at 0 has been shrinking
-            moved = np.sign(np.where(moved == 0, w, moved))
-        if _inner(moved, step) <= C * force:
+        resistance = 0.0
+        for at in range(len(w)):
+            moved = w[at] + length * step[at]
+            if l1:  # a coefficient that arrives at 0 has been shrinking
+                moved = np.sign(moved if moved != 0 else w[at])
+            resistance += moved * step[at]
+        if resistance <= C * (steady + _force_along(watched, count, length, cap)):
             low = length
         else:
             high = length
-        if high - low <= 0.02 * high:
+        if high - low <= 0.05 * high:
             break
-        length = (low + high) / 2 if low > 0 else high * (0.9 if high == 1 else 0.3)
+        length = (low + high) / 2 if low > 0 else high * (0.95 if high == 1 else 0.3)
     return low
+
+
+@hot
+def _force_along(watched: np.ndarray, count: int, length: float, cap: float) -> float:
+    total = 0.0
+    for row in range(count):
+        total += watched[2, row] * min(max(watched[0, row] - length * watched[1, row], 0.0), cap)
+    return total

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
 
 from components.classifiers.box_tree import grow, neighbourly_order
-from components.classifiers.search import nearest
 from components.classifiers.distances import DISTANCES, TINY, coordinates, rooted, widest_first
+from components.classifiers.search import nearest
 from components.classifiers.spanning_tree import minimax_costs, spanning_tree
 from components.errors import require_choice
 from components.validation import query_data, training_data

@@ -85,7 +85,9 @@ def search_kernel(kind: int) -> Any:
 
 
 @hot
-def _visit(kind: int, tree: BoxTree, rivals: Rivals, walk: Walk, best: Found, leaf: int, packet: int) -> None:
+def _visit(
+    kind: int, tree: BoxTree, rivals: Rivals, walk: Walk, best: Found, leaf: int, packet: int
+) -> None:
     first, queries = packet * QUERIES, walk.packets[packet]
     for row in range(tree.start[leaf], tree.stop[leaf], 2):
         limits = load(walk.limit, first)
@@ -113,6 +115,9 @@ def _insert(best: Found, query: int, value: float, row: int, rank: np.ndarray) -
             break
         place -= 1
     for at in range(size - 1, place, -1):
-        best.values[query, at], best.samples[query, at] = best.values[query, at - 1], best.samples[query, at - 1]
+        best.values[query, at], best.samples[query, at] = (
+            best.values[query, at - 1],
+            best.samples[query, at - 1],
+        )
     if place < size:
         best.values[query, place], best.samples[query, place] = value, row

@@ -46,7 +46,7 @@ class SVMClassifier(ClassifierMixin, BaseEstimator):
         self,
         C: float | None = None,
         gamma: float | str | None = None,
-        C_grid: Sequence[float] = (1.0, 10.0, 100.0),
+        C_grid: Sequence[float] = (0.1, 1.0, 10.0),
         gamma_grid: Sequence[float] = (0.0625, 0.25, 1.0, 4.0),
         weighted: bool = False,
         criterion: str = "macro_f1",
@@ -155,13 +155,17 @@ class SVMClassifier(ClassifierMixin, BaseEstimator):
         started = working_time()
         rows = np.arange(len(X)) if inliers is None else np.flatnonzero(inliers)
         rows = rows[tuning_sample(labels[rows], TUNING_BEATS, self.random_state)]
+        # C weighs each beat's loss, so fewer beats need a greater C for the same regularisation.
+        sample_Cs = [C * len(X) / len(rows) for C in Cs]
         X, labels = X[rows], labels[rows]
         folds = tuning_folds(
             labels, None if groups is None else groups[rows], self.folds, self.random_state
         )
         scores = {}
         for gamma in gammas:
-            predicted = self._cross_predict(Nodes(X, gamma, tabulate=True), labels, folds, Cs)
+            predicted = self._cross_predict(
+                Nodes(X, gamma, tabulate=True), labels, folds, sample_Cs
+            )
             for C, answers in zip(Cs, predicted, strict=True):
                 scores[C, gamma] = pooled_scores(labels, answers, self.classes_)
         best = max(scores, key=lambda candidate: scores[candidate].get(self.criterion, 0))

@@ -31,16 +31,23 @@ class Rivals(NamedTuple):
     node_part: np.ndarray  # the part of a node whose rows are all in one
 
     @classmethod
-    def of(cls, tree: BoxTree, costs: np.ndarray | None = None, parts: np.ndarray | None = None) -> "Rivals":
+    def of(
+        cls, tree: BoxTree, costs: np.ndarray | None = None, parts: np.ndarray | None = None
+    ) -> "Rivals":
         """`costs` and `parts` are in the samples' own order."""
         values, rank = np.full((len(tree.order), 2), [0, NO_PART]), tree.order
         if costs is not None:
-            values[:, 0], rank = costs[tree.order], np.argsort(np.argsort(costs, kind="stable"))[tree.order]
+            values[:, 0], rank = (
+                costs[tree.order],
+                np.argsort(np.argsort(costs, kind="stable"))[tree.order],
+            )
         if parts is not None:
             values[:, 1] = parts[tree.order]
         low, high = enclose(values, tree.start, tree.stop, tree.child)
         node_part = np.where(low[:, 1] == high[:, 1], low[:, 1], NO_PART)
-        return cls(*map(np.ascontiguousarray, (values[:, 0], rank, values[:, 1], low[:, 0], node_part)))
+        return cls(
+            *map(np.ascontiguousarray, (values[:, 0], rank, values[:, 1], low[:, 0], node_part))
+        )
 
 
 class Walk(NamedTuple):
@@ -52,7 +59,9 @@ class Walk(NamedTuple):
     lanes: np.ndarray  # room to look at single lanes
 
 
-def in_bundles(work: Callable[[Walk, np.ndarray], None], rows: np.ndarray, queries: np.ndarray) -> None:
+def in_bundles(
+    work: Callable[[Walk, np.ndarray], None], rows: np.ndarray, queries: np.ndarray
+) -> None:
     """Call `work(walk, members)` on all cores, for each bundle of `queries`, which index `rows`."""
 
     def run(members: np.ndarray) -> None:
@@ -64,7 +73,10 @@ def in_bundles(work: Callable[[Walk, np.ndarray], None], rows: np.ndarray, queri
         by_column[:] = rows[filled].reshape(-1, QUERIES, rows.shape[1]).transpose(0, 2, 1)
         limit, part = np.full(len(filled), -1.0), np.zeros(len(filled))
         stack, bounds = np.empty((MAX_DEPTH, 2), np.int64), np.empty((MAX_DEPTH, len(filled)))
-        work(Walk(packets.reshape(len(by_column), -1), limit, part, stack, bounds, np.empty(WIDTH)), members)
+        work(
+            Walk(packets.reshape(len(by_column), -1), limit, part, stack, bounds, np.empty(WIDTH)),
+            members,
+        )
 
     size = PACKETS_PER_BUNDLE * QUERIES
     in_threads(run, (queries[start : start + size] for start in range(0, len(queries), size)))
@@ -80,12 +92,18 @@ def start_at_root(walk: Walk, packets: int) -> int:
 
 
 @hot
-def next_leaf(kind: int, tree: BoxTree, rivals: Rivals, walk: Walk, depth: int) -> tuple[int, int, int]:
+def next_leaf(
+    kind: int, tree: BoxTree, rivals: Rivals, walk: Walk, depth: int
+) -> tuple[int, int, int]:
     """The stack's new depth, the next leaf, and the packets that want it; none at the end."""
     size = len(walk.limit)
     while depth:
         depth -= 1
-        node, packets, left = walk.stack[depth, 0], walk.stack[depth, 1], tree.child[walk.stack[depth, 0]]
+        node, packets, left = (
+            walk.stack[depth, 0],
+            walk.stack[depth, 1],
+            tree.child[walk.stack[depth, 0]],
+        )
         wanting_left = wanting_right = 0
         lean = pair(0.0, 0.0)
         packet = -1
@@ -98,7 +116,9 @@ def next_leaf(kind: int, tree: BoxTree, rivals: Rivals, walk: Walk, depth: int) 
             if not load(walk.bounds, depth * size + first) <= limits:  # the limits have tightened
                 packets ^= 1 << packet
             elif left:
-                bound = tile_distances(kind, True, (walk.packets[packet], tree.low, tree.high, left), limits)
+                bound = tile_distances(
+                    kind, True, (walk.packets[packet], tree.low, tree.high, left), limits
+                )
                 bound = greater(bound, two(rivals.node_cost, left))
                 wanted = (bound <= limits) & (load(walk.part, first) != two(rivals.node_part, left))
                 wanting_left |= np.int64(wanted & FIRST_ROW != 0) << packet
@@ -127,9 +147,15 @@ def _nearer_on_top(walk: Walk, depth: int, summed_bounds: Any, last_packet: int)
         lean += walk.lanes[lane] - walk.lanes[QUERIES + lane]
     if lean <= 0:
         for at in range(2):
-            walk.stack[depth, at], walk.stack[depth + 1, at] = walk.stack[depth + 1, at], walk.stack[depth, at]
+            walk.stack[depth, at], walk.stack[depth + 1, at] = (
+                walk.stack[depth + 1, at],
+                walk.stack[depth, at],
+            )
         for at in range((last_packet + 1) * QUERIES):
-            walk.bounds[depth, at], walk.bounds[depth + 1, at] = walk.bounds[depth + 1, at], walk.bounds[depth, at]
+            walk.bounds[depth, at], walk.bounds[depth + 1, at] = (
+                walk.bounds[depth + 1, at],
+                walk.bounds[depth, at],
+            )
 
 
 @hot

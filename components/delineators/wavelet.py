@@ -16,7 +16,7 @@ from scipy.ndimage import gaussian_filter1d
 from components.delineators.marks import MARKS
 from components.errors import InputError
 from components.filters import bridge_gaps, rate_ratio, resample
-from components.kernels import inlined, kernel
+from components.kernels import hot, kernel
 
 FS = 250  # the working rate: one sample is 4 ms
 BEFORE, AFTER = round(0.45 * FS), round(0.85 * FS)  # what may belong to a beat
@@ -24,9 +24,11 @@ QRS_CORE = round(0.06 * FS)  # a beat's steepest slope is this near its position
 QRS_REACH = round(0.16 * FS)
 LONGEST_PR = round(0.34 * FS)
 SHORTEST_ST = round(0.06 * FS)
+LONGEST_SLUR, SLUR_DEPTH = round(0.06 * FS), 0.15  # the depth is a share of the QRS's height
 USUAL_PR = round(0.16 * FS)
 BEND = 0.009 * FS  # weighs curvature against slope, so that a peak is not mistaken for rest
 NOISE_FLOOR = 2.0  # times the median activity around the beat
+LONE_P_MV = 0.04  # the least P wave that stands out of the noise of a single beat
 NEIGHBOURS = 8  # on each side
 ALIKE_QRS, ALIKE_RR = 0.9, 0.12  # a neighbour's least correlation, and greatest change of interval
 
@@ -46,7 +48,7 @@ class Search(NamedTuple):
 QRS = Search(scale_s=0.006, on_fade=0.05, off_fade=0.1, least_mv=0.05)
 # P is timed back from the QRS onset. T is timed from the beat, at an RR of 1 s, and scales with √RR.
 P = Search(scale_s=0.016, on_fade=0.42, off_fade=0.7, usual_s=0.11, spread_s=0.07)
-T = Search(0.02, on_fade=0.3, off_fade=0.35, usual_s=0.27, spread_s=0.11, second_phase=0.5)
+T = Search(0.02, on_fade=0.3, off_fade=0.35, usual_s=0.27, spread_s=0.11, second_phase=0.7)
 
 
 class WaveletDelineator:
@@ -69,7 +71,8 @@ class WaveletDelineator:
             without_qrs = _cut_out(x, qrs, marks[:, 3], marks[:, 4])
             scales = (P.scale_s * FS, T.scale_s * FS)
             p, t = (gaussian_filter1d(without_qrs, scale, mode="nearest") for scale in scales)
-            _mark_p_and_t(qrs, p, t, at, marks)
+            rr = np.pad(np.diff(at), 1, "edge") if len(at) > 1 else np.full(2, FS)
+            _mark_p_and_t(qrs, p, t, at, rr, marks)
             marks = _unbroken(np.rint(marks / ratio), signal)
         return pd.DataFrame(marks, columns=list(MARKS))
 
@@ -105,26 +108,44 @@ def _mark_qrs(x: np.ndarray, beats: np.ndarray, marks: np.ndarray) -> None:
         for i in range(1, len(window) - 1):
             bend = (window[i + 1] - 2 * window[i] + window[i - 1]) * BEND
             activity[i] = np.sqrt(_slope(window, i) ** 2 + bend**2)
-        core = slice(BEFORE - QRS_CORE, BEFORE + QRS_CORE + 1)
-        peak, floor = activity[core].max(), NOISE_FLOOR * np.median(activity[::3])
-        height = window[core].max() - window[core].min()
+        steepest, low, high = BEFORE, window[BEFORE], window[BEFORE]
+        for i in range(BEFORE - QRS_CORE, BEFORE + QRS_CORE + 1):
+            low, high = min(low, window[i]), max(high, window[i])
+            if activity[i] > activity[steepest]:
+                steepest = i
+        peak, floor, height = activity[steepest], NOISE_FLOOR * _median(activity), high - low
         if height < QRS.least_mv or peak <= floor:
             continue
-        steepest = core.start + activity[core].argmax()
         first, last = BEFORE - QRS_REACH, BEFORE + QRS_REACH
         if beat:
             first = max(first, BEFORE - (at - beats[beat - 1]) // 2)
         if beat + 1 < len(beats):
             last = min(last, BEFORE + (beats[beat + 1] - at) // 2)
         on = _calm(activity, min(steepest, BEFORE - 1), first, -1, max(QRS.on_fade * peak, floor))
-        for i in range(BEFORE, last):  # a flat top is no end
-            if abs(window[i] - window[on]) > height / 2:
-                activity[i] = peak
-        off = _calm(activity, max(steepest, BEFORE + 1), last, 1, max(QRS.off_fade * peak, floor))
+        threshold = max(QRS.off_fade * peak, floor)
+        off = _calm(activity, max(steepest, BEFORE + 1), last, 1, threshold)
+        # A rest far from the onset's level is no end if a steep return follows, as in a slurred S.
+        for i in range(off + 1, min(off + LONGEST_SLUR, last)):
+            away = window[off] - window[on]
+            if abs(away) > SLUR_DEPTH * height and -np.sign(away) * _slope(window, i) > threshold:
+                off = _calm(activity, i, last, 1, threshold)
+                break
         marks[beat, 3], marks[beat, 4] = at - BEFORE + on, at - BEFORE + off
 
 
-@inlined
+@hot
+def _median(values: np.ndarray) -> float:
+    """Of positive values, to about 1%, by bisection; numba takes seconds to compile its own."""
+    low, high = 1e-6, 10.0
+    for _ in range(11):
+        middle, below = np.sqrt(low * high), 0
+        for i in range(len(values)):
+            below += values[i] < middle
+        low, high = (middle, high) if 2 * below < len(values) else (low, middle)
+    return high
+
+
+@hot
 def _calm(activity: Any, start: int, stop: int, direction: int, threshold: float) -> int:
     """The first of three samples in a row under the threshold; failing that, the calmest."""
     calmest = start
@@ -149,13 +170,10 @@ def _cut_out(x: np.ndarray, smooth: np.ndarray, onsets: Any, ends: Any) -> np.nd
 
 
 @kernel
-def _mark_p_and_t(qrs: Any, p: Any, t: Any, beats: np.ndarray, marks: Any) -> None:
+def _mark_p_and_t(qrs: Any, p: Any, t: Any, beats: np.ndarray, rr: Any, marks: Any) -> None:
+    """`rr` is the interval before each beat, and after the last."""
     count, size = len(beats), BEFORE + AFTER
     own, mean_p, mean_t = np.empty(size), np.empty(size), np.empty(size)
-    rr = np.full(count + 1, FS)  # the interval before each beat, and after the last
-    if count > 1:
-        rr[1:-1] = np.diff(beats)
-        rr[0], rr[-1] = rr[1], rr[-2]
     for beat, at in enumerate(beats):
         if np.isnan(marks[beat, 3]):
             continue
@@ -163,26 +181,33 @@ def _mark_p_and_t(qrs: Any, p: Any, t: Any, beats: np.ndarray, marks: Any) -> No
         on, off = int(marks[beat, 3]) - origin, int(marks[beat, 4]) - origin
         mean_p[:], mean_t[:], alike_p, alike_t = 0.0, 0.0, 0, 0
         for other in range(max(beat - NEIGHBOURS, 0), min(beat + NEIGHBOURS + 1, count)):
+            if not _similar(rr[other], rr[beat]):
+                continue
             if other == beat or _correlation(qrs, at, beats[other]) > ALIKE_QRS:
-                if _similar(rr[other], rr[beat]):
-                    alike_p += _add_window(p, beats[other], mean_p)
-                    if _similar(rr[other + 1], rr[beat + 1]):
-                        alike_t += _add_window(t, beats[other], mean_t)
-        mean_p /= alike_p
-        mean_t /= alike_t
+                alike_p += _add_window(p, beats[other], mean_p)
+                if _similar(rr[other + 1], rr[beat + 1]):
+                    alike_t += _add_window(t, beats[other], mean_t)
+        for i in range(size):
+            mean_p[i], mean_t[i] = mean_p[i] / alike_p, mean_t[i] / alike_t
 
         first = max(on - LONGEST_PR, 2)
         if beat and not np.isnan(marks[beat - 1, 4]):  # not within the beat before
-            first = max(first, int(np.nanmax(marks[beat - 1, 4:])) - origin)
-        wave = _wave(mean_p, P, (first, first, on - 4, on), on - P.usual_s * FS, mean_p[on])
+            first = max(first, int(np.fmax(marks[beat - 1, 4], marks[beat - 1, 7])) - origin)
+        earliest = first
+        if beat:  # nor on top of its T wave, which an early beat may have cut short
+            earliest = max(
+                first, BEFORE - rr[beat] + int(_usual_t_peak(rr[beat - 1]) + T.spread_s * FS)
+            )
+        wave = _wave(mean_p, P, (first, earliest, on - 4, on), on - P.usual_s * FS, mean_p[on])
         _copy_window(p, at, own)
-        if wave[3] >= P.least_mv and _share(own, mean_p, wave) > 0.25:
+        least = max(P.least_mv, LONE_P_MV / np.sqrt(alike_p))
+        if wave[3] >= least and _share(own, mean_p, wave) > 0.25:
             for mark in range(3):
                 marks[beat, mark] = origin + wave[mark]
 
         following = on + rr[beat + 1]  # about where the next QRS starts
         last = min(following - USUAL_PR * min(rr[beat + 1], FS) // FS, size - 3)
-        usual = BEFORE + T.usual_s * FS * np.sqrt(min(max(rr[beat], rr[beat + 1]) / FS, 2.0))
+        usual = BEFORE + _usual_t_peak(max(rr[beat], rr[beat + 1]))
         limits = (off, off + SHORTEST_ST, last - SHORTEST_ST // 2, last)
         wave = _wave(mean_t, T, limits, usual, mean_t[on])
         if wave[3] >= T.least_mv:
@@ -190,7 +215,12 @@ def _mark_p_and_t(qrs: Any, p: Any, t: Any, beats: np.ndarray, marks: Any) -> No
                 marks[beat, 5 + mark] = origin + wave[mark]
 
 
-@inlined
+@hot
+def _usual_t_peak(rr: int) -> float:
+    return T.usual_s * FS * np.sqrt(min(rr / FS, 2.0))
+
+
+@hot
 def _wave(
     x: Any, search: Search, limits: tuple[int, int, int, int], usual: float, baseline: float
 ) -> tuple[float, float, float, float]:
@@ -217,13 +247,13 @@ def _wave(
     if trough < min(latest, usual + spread):
         beyond = _foot(x, trough, last, 1)
         swing = min(abs(x[beyond] - x[trough]), abs(x[trough] - baseline))
-        if swing > search.second_phase * abs(x[peak] - x[trough]):
+        if swing > search.second_phase * abs(x[peak] - baseline):
             end = trough
     onset = _fade(x, peak, first, -1, search.on_fade)
     return onset, float(peak), _fade(x, end, last, 1, search.off_fade), height
 
 
-@inlined
+@hot
 def _foot(x: Any, peak: int, stop: int, direction: int) -> int:
     """Where the lead, followed from a peak or trough, turns again."""
     i, heading = peak, x[peak + direction] - x[peak]
@@ -232,7 +262,7 @@ def _foot(x: Any, peak: int, stop: int, direction: int) -> int:
     return i
 
 
-@inlined
+@hot
 def _fade(x: Any, peak: int, stop: int, direction: int, share: float) -> float:
     """Where a flank's slope, beyond its steepest, falls to `share` of that or stops falling."""
     foot, steepest = _foot(x, peak, stop, direction), peak
@@ -249,24 +279,24 @@ def _fade(x: Any, peak: int, stop: int, direction: int, share: float) -> float:
     return float(foot)
 
 
-@inlined
+@hot
 def _share(own: Any, mean: Any, wave: Any) -> float:
     """How much of the mean's wave the beat itself has."""
     on, peak, off = int(wave[0]), int(wave[1]), int(wave[2])
     return (2 * own[peak] - own[on] - own[off]) / (2 * mean[peak] - mean[on] - mean[off])
 
 
-@inlined
+@hot
 def _slope(x: Any, i: int) -> float:
     return (x[i + 1] - x[i - 1]) / 2
 
 
-@inlined
+@hot
 def _similar(interval: int, other: int) -> bool:
     return abs(interval - other) <= ALIKE_RR * other
 
 
-@inlined
+@hot
 def _correlation(x: Any, at: int, other: int) -> float:
     """Of the slopes of two QRS complexes; 0 if one is too near an end of the lead."""
     if min(at, other) <= QRS_CORE or max(at, other) + QRS_CORE + 1 >= len(x):
@@ -278,14 +308,20 @@ def _correlation(x: Any, at: int, other: int) -> float:
     return both / np.sqrt(first * second)
 
 
-@inlined
+@hot
 def _copy_window(x: Any, at: int, window: Any) -> None:
-    window[:] = 0.0
+    for i in range(len(window)):
+        window[i] = 0.0
     _add_window(x, at, window)
 
 
-@inlined
+@hot
 def _add_window(x: Any, at: int, window: Any) -> int:
-    for i in range(len(window)):
-        window[i] += x[min(max(at - BEFORE + i, 0), len(x) - 1)]
+    if BEFORE <= at <= len(x) - AFTER:  # the usual case, in a loop that can be vectorised
+        inside = x[at - BEFORE : at + AFTER]
+        for i in range(len(inside)):
+            window[i] += inside[i]
+    else:
+        for i in range(len(window)):
+            window[i] += x[min(max(at - BEFORE + i, 0), len(x) - 1)]
     return 1

@@ -36,8 +36,12 @@ def relative_shape(recording: Recording, rhythm: pd.DataFrame) -> pd.DataFrame:
     for wave in ("p", "qrs"):
         lookalikes = _lookalikes(_all_leads(recording, wave))
         for name in ("pre_over_local", "pre_over_long_slow", "post_over_pre"):
-            features[f"{wave}_lookalikes_{name}"] = np.median(rhythm[name].to_numpy()[lookalikes], axis=1)
-        features[f"{wave}_lookalikes_likeness"] = features[f"{wave}_likeness"][lookalikes].mean(axis=1)
+            features[f"{wave}_lookalikes_{name}"] = np.median(
+                rhythm[name].to_numpy()[lookalikes], axis=1
+            )
+        features[f"{wave}_lookalikes_likeness"] = features[f"{wave}_likeness"][lookalikes].mean(
+            axis=1
+        )
     return side_by_side(leads, pd.DataFrame(features))
 
 
@@ -80,7 +84,12 @@ def _aligned(recording: Recording, dominant: np.ndarray) -> Recording:
     usual = np.median(_all_leads(recording, "qrs")[dominant], axis=0)
     reach = round(ALIGNMENT_S * recording.fs)
     shifts = np.array(sorted(range(-reach, reach + 1), key=abs))
-    fits = np.array([_cosine(_all_leads(replace(recording, beats=recording.beats + shift), "qrs"), usual) for shift in shifts])
+    fits = np.array(
+        [
+            _cosine(_all_leads(replace(recording, beats=recording.beats + shift), "qrs"), usual)
+            for shift in shifts
+        ]
+    )
     return replace(recording, beats=recording.beats + shifts[fits.argmax(axis=0)])
 
 

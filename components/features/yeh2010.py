@@ -10,13 +10,14 @@ from components.recording import Recording
 
 SEARCH_S = (-0.15, 0.45)  # holds the widest QRS complex, and the return to baseline after it
 R_SEARCH_S = 0.03
+AT_BASELINE_MV = 0.05  # half a millimetre on ECG paper; a flat ST segment seldom reaches 0 exactly
 
 
 class Yeh2010:
     """Heights, slopes, durations and areas of the QRS complex, in mV and ms, and the RR ratio.
 
     Q and S are the troughs on either side of R, within the QRS complex. T′ is where the signal is
-    back at the baseline after S, and R′ where it fell through that level before. Yeh et al. 2010,
+    back at the level of the QRS onset after S, and R′ where it fell through that level before. Yeh et al. 2010,
     Table 1.
     """
 
@@ -31,12 +32,18 @@ class Yeh2010:
             (marks[n].to_numpy() - recording.beats)[:, None] for n in ("qrs_on", "qrs_off")
         )
 
+        x -= recording.amplitudes(lead, marks[["qrs_on"]].to_numpy())
         r = np.where(np.abs(time) <= R_SEARCH_S * recording.fs, x, -np.inf).argmax(axis=1)
         at_r = time[r, None]
         q = np.where((time >= np.minimum(onset, at_r)) & (time <= at_r), x, np.inf).argmin(axis=1)
         s = np.where((time >= at_r) & (time <= np.maximum(end, at_r)), x, np.inf).argmin(axis=1)
-        t_prime = np.where((time >= time[s, None]) & (x >= 0), time, time[-1]).min(axis=1)
-        r_prime = np.where((time <= time[s, None]) & (x >= 0), time, time[0]).max(axis=1)
+        returned = (time >= time[s, None]) & (x >= -AT_BASELINE_MV)
+        # A complex that is still falling at its end has no S, and what follows is its T wave.
+        has_s = (time[s] + 1 <= end[:, 0]) & returned.any(axis=1)
+        t_prime = np.where(has_s, time[returned.argmax(axis=1)], np.maximum(end[:, 0], time[s]))
+        r_prime = np.where((time <= time[s, None]) & (x >= -AT_BASELINE_MV), time, time[0]).max(
+            axis=1
+        )
         trough = (time > r_prime[:, None]) & (time < t_prime[:, None])
 
         beat = np.arange(len(x))

@@ -2,7 +2,7 @@
 _target_: components.classifiers.SVMClassifier
 C: null # null: chosen from the grid by cross-validation
 gamma: null
-C_grid: [1, 10, 100]
+C_grid: [0.1, 1, 10]
 gamma_grid: [0.0625, 0.25, 1, 4] # over the features' total variance
 weighted: false
 criterion: macro_f1

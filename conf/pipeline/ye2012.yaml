@@ -9,4 +9,4 @@ defaults:
 when:
   classifier=svm:
     classifier.criterion: accuracy
-    classifier.folds: 10
+    classifier.C_grid: [1, 10, 100]

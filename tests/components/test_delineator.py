@@ -11,7 +11,9 @@ UPRIGHT_T = [(0.27, 0.04, 0.3)]
 def drawn(waves, fs=360, seconds=20):
     """Beats of Gaussian waves (centre, width, height), one a second, with a little noise."""
     time, beats = np.arange(seconds * fs) / fs, np.arange(1, seconds - 1)
-    signal = sum(h * np.exp(-0.5 * ((time - beat - c) / w) ** 2) for beat in beats for c, w, h in waves)
+    signal = sum(
+        h * np.exp(-0.5 * ((time - beat - c) / w) ** 2) for beat in beats for c, w, h in waves
+    )
     return signal + 0.004 * np.random.default_rng(0).normal(size=len(time)), fs, beats * fs
 
 
@@ -24,13 +26,26 @@ def offsets_s(waves, fs=360):
 @pytest.mark.parametrize("polarity", [1, -1])
 def test_marks_of_a_drawn_beat_at_any_rate(fs, polarity):
     marks = offsets_s([*P, *QRS, (0.27, 0.04, 0.3 * polarity)], fs)
-    expected = {"p_on": -0.22, "p_peak": -0.17, "p_off": -0.125, "qrs_on": -0.035, "qrs_off": 0.06, "t_on": 0.175, "t_peak": 0.27, "t_off": 0.365}
+    expected = {
+        "p_on": -0.22,
+        "p_peak": -0.17,
+        "p_off": -0.125,
+        "qrs_on": -0.035,
+        "qrs_off": 0.06,
+        "t_on": 0.175,
+        "t_peak": 0.27,
+        "t_off": 0.365,
+    }
     assert list(marks) == list(expected)
     np.testing.assert_allclose(marks, np.tile(list(expected.values()), (len(marks), 1)), atol=0.016)
 
 
 def test_a_biphasic_t_wave_ends_after_its_second_phase():
-    assert offsets_s([*P, *QRS, (0.23, 0.035, -0.2), (0.33, 0.035, 0.2)])["t_off"].between(0.38, 0.44).all()
+    assert (
+        offsets_s([*P, *QRS, (0.23, 0.035, -0.2), (0.33, 0.035, 0.2)])["t_off"]
+        .between(0.38, 0.44)
+        .all()
+    )
 
 
 def test_an_absent_p_wave_is_not_invented():

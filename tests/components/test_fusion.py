@@ -20,20 +20,30 @@ def beats():
 
 def test_the_three_rules_match_their_definitions(beats):
     X, y = beats
-    a, b = (LinearDiscriminantAnalysis().fit(own, y).predict_proba(own) for own in (X.filter(regex="rr|A"), X.filter(regex="rr|B")))
+    a, b = (
+        LinearDiscriminantAnalysis().fit(own, y).predict_proba(own)
+        for own in (X.filter(regex="rr|A"), X.filter(regex="rr|B"))
+    )
     expected = {
         "product": CLASSES[(a * b).argmax(axis=1)],
         "average": CLASSES[(a + b).argmax(axis=1)],
-        "reject": np.where(a.argmax(axis=1) == b.argmax(axis=1), CLASSES[a.argmax(axis=1)], "rejected"),
+        "reject": np.where(
+            a.argmax(axis=1) == b.argmax(axis=1), CLASSES[a.argmax(axis=1)], "rejected"
+        ),
     }
     for rule, answers in expected.items():
-        np.testing.assert_array_equal(LeadFusion(Chain(LinearDiscriminantAnalysis()), rule).fit(X, y).predict(X), answers)
+        np.testing.assert_array_equal(
+            LeadFusion(Chain(LinearDiscriminantAnalysis()), rule).fit(X, y).predict(X), answers
+        )
 
 
 def test_pairs_vote_and_a_tie_goes_to_the_summed_probability():
     first = np.array([[0.51, 0.51, 0.01], [0.6, 0.4, 0.9]])  # N-S, N-V, S-V
     opinion = np.stack([first, 1 - first], axis=-1)
-    assert list(PairwiseFusion(Chain(None)).decide(CLASSES, {"A": opinion, "B": opinion})) == ["N", "S"]
+    assert list(PairwiseFusion(Chain(None)).decide(CLASSES, {"A": opinion, "B": opinion})) == [
+        "N",
+        "S",
+    ]
 
 
 def test_each_pair_on_each_lead_has_its_own_classifier(beats):

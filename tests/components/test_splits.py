@@ -6,19 +6,27 @@ from components import InputError, MethodWarning, splits
 from components.datasets.catalogue import Catalogue
 from components.tuning import tuning_folds
 
-CATALOGUE = Catalogue("toy", [str(n) for n in range(200, 210)], paced=[209], same_patient=[[201, 202]])
+CATALOGUE = Catalogue(
+    "toy", [str(n) for n in range(200, 210)], paced=[209], same_patient=[[201, 202]]
+)
 
 
 def divide(split):
     record = pd.Series(np.repeat(split.records(CATALOGUE), 100))
     symbols = np.tile(["N"] * 90 + ["V"] * 9 + ["e"], len(record) // 100)
-    beats = pd.DataFrame({"record": record, "patient": record.map(CATALOGUE.patient), "symbol": symbols})
+    beats = pd.DataFrame(
+        {"record": record, "patient": record.map(CATALOGUE.patient), "symbol": symbols}
+    )
     return beats, split.folds(beats, CATALOGUE)
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_no_person_is_on_both_sides(seed):
-    for split in (splits.RecordKFold(3, seed), splits.RandomRecords(4, seed), splits.LeaveOneRecordOut()):
+    for split in (
+        splits.RecordKFold(3, seed),
+        splits.RandomRecords(4, seed),
+        splits.LeaveOneRecordOut(),
+    ):
         beats, folds = divide(split)
         assert "209" not in set(beats["record"])
         for train, test in folds:
@@ -26,7 +34,9 @@ def test_no_person_is_on_both_sides(seed):
             assert not set(beats["patient"][train]) & set(beats["patient"][test])
 
 
-@pytest.mark.parametrize(("split", "count"), [(splits.RecordKFold(), 5), (splits.LeaveOneRecordOut(), 9)])
+@pytest.mark.parametrize(
+    ("split", "count"), [(splits.RecordKFold(), 5), (splits.LeaveOneRecordOut(), 9)]
+)
 def test_each_beat_is_tested_once(split, count):
     _, folds = divide(split)
     assert len(folds) == count
@@ -41,7 +51,11 @@ def test_class_oriented_shares():
 
 def test_resubstitution_takes_each_symbol_from_its_own_records():
     beats, [fold] = divide(splits.Resubstitution({"N": [200], "V": [201, 203]}))
-    assert beats[fold.test].value_counts(["record", "symbol"]).to_dict() == {("200", "N"): 90, ("201", "V"): 9, ("203", "V"): 9}
+    assert beats[fold.test].value_counts(["record", "symbol"]).to_dict() == {
+        ("200", "N"): 90,
+        ("201", "V"): 9,
+        ("203", "V"): 9,
+    }
 
 
 def test_wrong_records_are_refused():

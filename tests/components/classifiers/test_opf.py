@@ -50,7 +50,9 @@ def test_agrees_with_the_naive_twin(name, features, shift):
     np.testing.assert_allclose(model.costs_, cost, rtol=1e-10)
     np.testing.assert_array_equal(model.predict(X[301:]), labels)
     inverse = 1 / np.column_stack([offers[:, y[:301] == label].min(axis=1) for label in range(3)])
-    np.testing.assert_allclose(model.predict_proba(X[301:]), inverse / inverse.sum(axis=1, keepdims=True))
+    np.testing.assert_allclose(
+        model.predict_proba(X[301:]), inverse / inverse.sum(axis=1, keepdims=True)
+    )
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -99,7 +101,9 @@ def test_parzen_matches_its_definition(features, bandwidth):
     X, y = blobs(1, beats=301, features=features, spread=0.3)
     weights = softmax(-cdist(X[201:], X[:201], "sqeuclidean") / (2 * bandwidth**2), axis=1)
     model = ParzenClassifier(bandwidth).fit(X[:201], y[:201])
-    np.testing.assert_allclose(model.predict_proba(X[201:]), weights @ np.eye(3)[y[:201]], atol=1e-9)
+    np.testing.assert_allclose(
+        model.predict_proba(X[201:]), weights @ np.eye(3)[y[:201]], atol=1e-9
+    )
 
 
 def test_parzen_bandwidth_is_half_the_median_spacing():

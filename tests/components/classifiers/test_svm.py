@@ -47,7 +47,8 @@ def test_probabilities_are_libsvm_s_for_the_same_model(classes):
 def test_the_seed_fixes_the_probabilities():
     X, y = blobs(3)
     first, again, other = (
-        SVMClassifier(probability=True, random_state=seed).fit(X, y).predict_proba(X) for seed in (1, 1, 2)
+        SVMClassifier(probability=True, random_state=seed).fit(X, y).predict_proba(X)
+        for seed in (1, 1, 2)
     )
     assert (first == again).all()
     assert (first != other).any()

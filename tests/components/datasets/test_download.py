@@ -15,7 +15,9 @@ def server(tmp_path, patient):
     for name in ("1", "2"):
         write_record(tmp_path / "remote", name, *patient)
     files = {file.name: file.read_bytes() for file in (tmp_path / "remote").iterdir()}
-    sums = "".join(f"{hashlib.sha256(content).hexdigest()} {name}\n" for name, content in files.items())
+    sums = "".join(
+        f"{hashlib.sha256(content).hexdigest()} {name}\n" for name, content in files.items()
+    )
     files["SHA256SUMS.txt"] = sums.encode()
 
     class Handler(BaseHTTPRequestHandler):
@@ -74,7 +76,9 @@ def test_an_unpacked_copy_with_other_line_ends_needs_no_download(tiny, server, t
     folder.mkdir(parents=True)
     for name, content in server.files.items():
         is_text = name.endswith((".hea", ".txt"))
-        (folder / name).write_bytes(content.replace(b"\r", b"").replace(b"\n", b"\r\n") if is_text else content)
+        (folder / name).write_bytes(
+            content.replace(b"\r", b"").replace(b"\n", b"\r\n") if is_text else content
+        )
     tiny.prepare(["1", "2"])
     assert (tiny.folder, server.asked) == (folder, [])
     (folder / "SHA256SUMS.txt").unlink()

@@ -46,7 +46,9 @@ def edit(file, old, new):
     ],
 )
 def test_headers_as_people_have_them(record, patient, old, new):
-    edit(beside(record, "hea"), b"\r\n", b"\n") if b"\r" in beside(record, "hea").read_bytes() else None
+    edit(beside(record, "hea"), b"\r\n", b"\n") if b"\r" in beside(
+        record, "hea"
+    ).read_bytes() else None
     edit(beside(record, "hea"), old, new)
     assert_reads_as(record, patient[0])
 
@@ -85,10 +87,15 @@ def test_multi_segment_records(tmp_path, patient, variable):
     signal = signal.copy()
     write_record(tmp_path, "s1", signal[:9000], [1], ["N"])
     if variable:
-        write_record(tmp_path, "s2", signal[9100:, ::-1], [1], ["N"], leads=["V1", "MLII"], adc_gain=400)
+        write_record(
+            tmp_path, "s2", signal[9100:, ::-1], [1], ["N"], leads=["V1", "MLII"], adc_gain=400
+        )
         layout = "".join(f"~ 0 200/mV 16 0 0 0 0 {lead}\n" for lead in ("MLII", "V1"))
         (tmp_path / "layout.hea").write_text(f"layout 2 360 0\n{layout}")
-        segments, signal[9000:9100] = "r/4 2 360 21600\nlayout 0\ns1 9000\n~ 100\ns2 12500\n", np.nan
+        segments, signal[9000:9100] = (
+            "r/4 2 360 21600\nlayout 0\ns1 9000\n~ 100\ns2 12500\n",
+            np.nan,
+        )
     else:
         write_record(tmp_path, "s2", signal[9000:], [1], ["N"])
         segments = "r/2 2 360 21600\ns1 9000\ns2 12600\n"
@@ -100,7 +107,14 @@ def test_multi_segment_records(tmp_path, patient, variable):
 
 def test_another_annotator_with_marks_that_are_no_beats(record):
     samples, symbols = np.array([5, 100, 100, 4000, 20000]), ["+", "N", "N", "~", "V"]
-    wfdb.wrann(record.name, "qrs", samples, symbols, aux_note=["(AFIB", *[""] * 4], write_dir=str(record.parent))
+    wfdb.wrann(
+        record.name,
+        "qrs",
+        samples,
+        symbols,
+        aux_note=["(AFIB", *[""] * 4],
+        write_dir=str(record.parent),
+    )
     beats = read(record, annotator="qrs")[1].only(BEAT_SYMBOLS)
     assert (list(beats.samples), list(beats.symbols)) == ([100, 20000], ["N", "V"])
 
@@ -109,15 +123,27 @@ def test_another_annotator_with_marks_that_are_no_beats(record):
     ("extension", "damage", "message"),
     [
         ("dat", lambda content: content[:5000], "has 5,000 bytes, but its header promises 86,400"),
-        ("dat", lambda content: content[:900] + b"\x55\x01" + content[902:], "does not match the checksum"),
+        (
+            "dat",
+            lambda content: content[:900] + b"\x55\x01" + content[902:],
+            "does not match the checksum",
+        ),
         ("atr", lambda content: b"", "is empty"),
         ("atr", lambda content: content[:40], "has no end mark"),
         ("atr", lambda content: content[:41], "has no end mark"),
-        ("atr", lambda content: content[:40] + b"\0\0" + content[42:], "goes on after its end mark"),
+        (
+            "atr",
+            lambda content: content[:40] + b"\0\0" + content[42:],
+            "goes on after its end mark",
+        ),
         ("atr", lambda content: b"\0\0", "marks no beats"),
         ("atr", lambda content: content[:-2] + b"\xff\x07" * 3 + b"\0\0", "has a beat at sample"),
         ("hea", lambda content: b"", "is not a WFDB header"),
-        ("hea", lambda content: content.replace(b"21600", b"9" * 12), "claims 999,999,999,999 samples"),
+        (
+            "hea",
+            lambda content: content.replace(b"21600", b"9" * 12),
+            "claims 999,999,999,999 samples",
+        ),
     ],
 )
 def test_damage_is_refused_by_file_name(record, extension, damage, message):

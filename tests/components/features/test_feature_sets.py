@@ -22,7 +22,10 @@ EXTRACTORS = [name for name in features.__all__ if name != "WindowProjection"]
 
 
 def marked(recording):
-    marks = {lead: WaveletDelineator()(x, recording.fs, recording.beats) for lead, x in recording.leads.items()}
+    marks = {
+        lead: WaveletDelineator()(x, recording.fs, recording.beats)
+        for lead, x in recording.leads.items()
+    }
     return replace(recording, marks=marks)
 
 
@@ -36,12 +39,16 @@ def test_every_beat_gets_finite_features(name, trouble, recording):
     if trouble == "flat":
         recording = replace(recording, leads={lead: 0 * x for lead, x in recording.leads.items()})
     if trouble == "beats at the ends":
-        recording = replace(recording, beats=np.array([0, *recording.beats, len(recording.leads["A"]) - 1]))
+        recording = replace(
+            recording, beats=np.array([0, *recording.beats, len(recording.leads["A"]) - 1])
+        )
     if trouble == "two beats":
         recording = replace(recording, beats=recording.beats[:2])
     recording = marked(recording)
     if trouble == "no waves":
-        recording = replace(recording, marks={lead: table * np.nan for lead, table in recording.marks.items()})
+        recording = replace(
+            recording, marks={lead: table * np.nan for lead, table in recording.marks.items()}
+        )
     table = getattr(features, name)()(recording)
     assert len(table) == len(recording.beats)
     assert np.isfinite(table.to_numpy()).all()
@@ -50,13 +57,18 @@ def test_every_beat_gets_finite_features(name, trouble, recording):
 @pytest.mark.parametrize("name", ["Guler2005", "Song2005", "HigherOrderStatistics", "Ye2012"])
 def test_another_rate_gives_nearly_the_same_features(name, recording):
     extractor = getattr(features, name)()
-    here, there = (extractor(version).to_numpy() for version in (recording, recording.resampled(1000)))
+    here, there = (
+        extractor(version).to_numpy() for version in (recording, recording.resampled(1000))
+    )
     assert np.abs(here - there).max() < 0.02 * np.abs(here).max()
 
 
 def test_relative_features_ignore_gain_and_polarity(recording):
     other = replace(recording, leads={lead: -3 * x for lead, x in recording.leads.items()})
-    here, there = (features.PatientRelative()(version).filter(like="likeness") for version in (recording, other))
+    here, there = (
+        features.PatientRelative()(version).filter(like="likeness")
+        for version in (recording, other)
+    )
     np.testing.assert_allclose(here, there, atol=1e-9)
 
 
@@ -96,7 +108,9 @@ def test_cumulants_match_their_definition():
     found = cumulants(window[None], np.array(lags))
     np.testing.assert_allclose(found["c2"][0], [moment(lag) for lag in lags])
     np.testing.assert_allclose(found["c3"][0], [moment(lag, lag) for lag in lags])
-    np.testing.assert_allclose(found["c4"][0], [moment(lag, lag, lag) - 3 * moment(lag) * moment(0) for lag in lags])
+    np.testing.assert_allclose(
+        found["c4"][0], [moment(lag, lag, lag) - 3 * moment(lag) * moment(0) for lag in lags]
+    )
 
 
 def test_dtw_matches_its_recursion():
@@ -107,7 +121,9 @@ def test_dtw_matches_its_recursion():
     def cost(row, i, j):
         if min(i, j) < 0:
             return 0 if i == j else np.inf
-        return abs(rows[row, i] - template[j]) + min(cost(row, i - 1, j), cost(row, i, j - 1), cost(row, i - 1, j - 1))
+        return abs(rows[row, i] - template[j]) + min(
+            cost(row, i - 1, j), cost(row, i, j - 1), cost(row, i - 1, j - 1)
+        )
 
     np.testing.assert_allclose(dtw_distances(rows, template), [cost(row, 8, 6) for row in range(4)])
 
@@ -118,7 +134,9 @@ def test_segment_statistics_match_scipy_s(recording):
     qrs = cleaned(recording).leads["A"][on : off + 1]
     row = features.WaveSegments()(recording).loc[5].filter(like="A.qrs_")
     moments = [qrs.std(), stats.skew(qrs), stats.kurtosis(qrs, fisher=False)]
-    np.testing.assert_allclose(row, [1, (off - on) / 360, qrs.max(), qrs.min(), qrs.sum() / 360, *moments])
+    np.testing.assert_allclose(
+        row, [1, (off - on) / 360, qrs.max(), qrs.min(), qrs.sum() / 360, *moments]
+    )
 
 
 def test_zhang_has_46_features_a_lead_and_rules_for_absent_waves(recording):
@@ -138,7 +156,9 @@ def test_yeh_s_features_of_a_drawn_beat():
     marks = pd.DataFrame(np.nan, range(5), MARKS).assign(qrs_on=beats - 18, qrs_off=beats + 22)
     row = features.Yeh2010()(Recording({"A": signal}, 360, beats, {"A": marks})).loc[2]
     expected = {"A.h_qr": 1.7, "A.h_rs": 2.0, "A.qrs_dur": 111, "ratio_rr": 1, "A.area_rst": 9.4}
-    assert row[list(expected)].to_dict() == pytest.approx(expected, rel=0.25)  # the filter rounds corners
+    assert row[list(expected)].to_dict() == pytest.approx(
+        expected, rel=0.25
+    )  # the filter rounds corners
 
 
 @pytest.fixture
@@ -158,7 +178,10 @@ def test_the_projection_gives_the_114_wavelet_coefficients(windows):
 @pytest.mark.filterwarnings("ignore::components.MethodWarning")
 def test_the_seed_fixes_the_components_and_lists_are_chosen_from(windows):
     table, labels = windows
-    first, again = (features.WindowProjection(independent=[2, 4], principal=[3, 6]).fit(table, labels) for _ in range(2))
+    first, again = (
+        features.WindowProjection(independent=[2, 4], principal=[3, 6]).fit(table, labels)
+        for _ in range(2)
+    )
     pd.testing.assert_frame_equal(first.transform(table), again.transform(table))
     assert first.transform(table).filter(like="A.").shape[1] == first.tuned_["A.principal"]
     chosen = first.tuned_[f"A.principal_{first.tuned_['A.principal']}.cv_accuracy"]

@@ -5,7 +5,12 @@ import pytest
 from components import InputError, MethodWarning
 from components.chain import Chain
 from components.classifiers import LinearSVMClassifier
-from components.selectors import FScoreSelector, MutualInfoSelector, PairwiseFScoreSelector, RangeOverlapsSelector
+from components.selectors import (
+    FScoreSelector,
+    MutualInfoSelector,
+    PairwiseFScoreSelector,
+    RangeOverlapsSelector,
+)
 from components.selectors.range_overlaps import separations
 from tests.support import blobs
 
@@ -55,7 +60,9 @@ def test_f_score_matches_zhang_s_equation():
     plus, minus = X[y == 0, :3], X[y != 0, :3]
     mean = X[:, :3].mean(axis=0)
     above = (plus.mean(axis=0) - mean) ** 2 + (minus.mean(axis=0) - mean) ** 2
-    below = sum(((side - side.mean(axis=0)) ** 2).sum(axis=0) / (len(side) - 1) for side in (plus, minus))
+    below = sum(
+        ((side - side.mean(axis=0)) ** 2).sum(axis=0) / (len(side) - 1) for side in (plus, minus)
+    )
     np.testing.assert_allclose(FScoreSelector().fit(X, y == 0).scores_, [*(above / below), 0])
 
 
@@ -76,7 +83,9 @@ def test_too_many_features_are_refused_by_name(selector):
 def test_the_search_keeps_just_the_features_that_help(search):
     X = np.random.default_rng(0).normal(size=(600, 6))
     X = X[np.abs(X[:, 1] + X[:, 4]) > 0.3]
-    selector = PairwiseFScoreSelector(search).fit(X, X[:, 1] + X[:, 4] > 0, groups=np.arange(len(X)) % 5)
+    selector = PairwiseFScoreSelector(search).fit(
+        X, X[:, 1] + X[:, 4] > 0, groups=np.arange(len(X)) % 5
+    )
     assert list(selector.get_support(indices=True)) == [1, 4]
     assert selector.tuned_["cv_gmean"] == 1
 
@@ -94,4 +103,6 @@ def test_outliers_take_no_part_in_selection():
     spoiled, inliers = X.copy(), np.arange(len(X)) >= 10
     spoiled[:10] = 1e6
     expected = FScoreSelector().fit(X[10:], y[10:]).scores_
-    np.testing.assert_array_equal(FScoreSelector().fit(spoiled, y, inliers=inliers).scores_, expected)
+    np.testing.assert_array_equal(
+        FScoreSelector().fit(spoiled, y, inliers=inliers).scores_, expected
+    )

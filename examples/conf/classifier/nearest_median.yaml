@@ -1,0 +1,2 @@
+# The nearest class median
+_target_: nearest_median.NearestMedian
