@@ -1,6 +1,8 @@
 """Scoring wave marks against a cardiologist's in the QT Database."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,25 +16,35 @@ WINDOW_MS = 150
 FS = 250
 
 
-def qt_records(folder: Path) -> list[tuple[np.ndarray, np.ndarray, pd.DataFrame, pd.DataFrame]]:
-    """For each record: signal 0, ecgpuwave's beats, its marks, and the cardiologist's marks."""
+class QtRecord(NamedTuple):
+    signal: np.ndarray  # signal 0
+    beats: np.ndarray  # ecgpuwave's
+    ecgpuwave: dict[str, Any]  # with both peaks of a biphasic T wave
+    reference: pd.DataFrame
+
+
+def qt_records(folder: Path) -> list[QtRecord]:
     records = []
     for file in sorted(folder.glob("*.q1c")):
         record = file.with_suffix("")
-        signals = read_signals(record)
+        signals, program = read_signals(record), read_annotations(record, "pu0", FS)
         first = min(signals.channels, key=signals.channels.__getitem__)
-        beats, program = marks_by_beat(read_annotations(record, "pu0", FS))
+        beats, marks = marks_by_beat(program)
         _, reference = marks_by_beat(read_annotations(record, "q1c", FS))
-        records.append((signals.leads[first], beats, program, reference))
+        every = dict(marks.items()) | {"t_peak": program.only(["t"]).samples}
+        records.append(QtRecord(signals.leads[first], beats, every, reference))
     return records
 
 
-def errors_ms(marks: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
+def errors_ms(marks: Mapping[str, Any], reference: pd.DataFrame) -> pd.DataFrame:
     """For each reference mark, the signed error of the nearest found one of its kind."""
     errors = {}
     for name in SCORED:
-        found, true = np.sort(marks[name].dropna()), reference[name].dropna().to_numpy()
-        padded = np.concatenate([[-np.inf], found, [np.inf]])
+        found = np.sort(pd.Series(marks[name], dtype=float).dropna())
+        padded, true = (
+            np.concatenate([[-np.inf], found, [np.inf]]),
+            reference[name].dropna().to_numpy(),
+        )
         after = np.searchsorted(padded, true)
         early, late = padded[after - 1] - true, padded[after] - true
         errors[name] = pd.Series(np.where(-early < late, early, late) * 1000 / FS)

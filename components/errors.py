@@ -13,6 +13,10 @@ class IncompatibleError(InputError):
     """Parts that are each sound but make no sense together. A sweep skips the combination."""
 
 
+class StorageError(InputError):
+    """The cache or the store cannot be used, so there is no point in starting further runs."""
+
+
 class MethodWarning(UserWarning):
     """The result is defined, but the user should know how it came about."""
 

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import platformdirs
 
+from components.errors import StorageError
+
 APPLICATION = "heartbeat-harness"
 
 
@@ -16,6 +18,13 @@ def data_folder() -> Path:
 def cache_folder() -> Path:
     """The folder of all that can be computed again."""
     return _from_environment("HARNESS_CACHE") or platformdirs.user_cache_path(APPLICATION)
+
+
+def unwritable_cache(error: OSError) -> StorageError:
+    return StorageError(
+        f"cannot write to the cache in {cache_folder()}: {error.strerror or error}. "
+        "Free some space there, or set HARNESS_CACHE to another folder."
+    )
 
 
 def _from_environment(variable: str) -> Path | None:

@@ -10,14 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from components.errors import InputError
-from components.places import cache_folder
+from components.places import cache_folder, unwritable_cache
 
 Arrays = dict[str, np.ndarray]
-
-
-class StorageError(InputError):
-    """The cache or the store cannot be used, so there is no point in starting further runs."""
 
 
 def digest(content: Any) -> str:
@@ -51,10 +46,7 @@ def _write(file: Path, arrays: dict[str, Any]) -> None:
         with suppress(PermissionError):  # on Windows, another process is reading the same result
             partial.replace(file)
     except OSError as error:
-        raise StorageError(
-            f"cannot write to the cache in {cache_folder()}: {error.strerror}. "
-            "Free some space there, or set HARNESS_CACHE to another folder."
-        ) from error
+        raise unwritable_cache(error) from error
     finally:
         with suppress(OSError):
             partial.unlink()

@@ -8,9 +8,8 @@ from dataclasses import dataclass, field
 from threading import Thread
 from time import perf_counter
 
-from components.errors import InputError
+from components.errors import InputError, StorageError
 from harness import results
-from harness.cache import StorageError
 from harness.export import markdown_text
 from harness.outcome import Outcome
 from harness.parts import build
@@ -18,6 +17,7 @@ from harness.plan import Plan
 from harness.provenance import environment_tags
 from harness.runner import evaluate
 from harness.store import Store
+from harness.study import Study
 from harness.tracking import DESCRIPTION, RunLog, close_as_killed, locked
 
 FINISHED, ALREADY_DONE, FAILED = "finished", "already done", "failed"
@@ -52,12 +52,13 @@ def execute(
 
 
 def _evaluate(plan: Plan) -> Outcome:
-    if Plan.of(plan.config) != plan:
+    study = Study.of(plan.config)
+    if Plan.of(plan.config, study) != plan:
         raise InputError(
             "the records or the code differ from those that this sweep was planned with. Run the "
             "command again; workers must have the same files and library versions as its machine."
         )
-    outcome = evaluate(plan.config, plan.fit_key)
+    outcome = evaluate(plan.config, study, plan.fit_key)
     if outcome.model is not None:
         from harness.saved_model import model_files
 

@@ -6,24 +6,25 @@ import shutil
 import uuid
 import zlib
 from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import asdict, dataclass
 from importlib.util import find_spec
 
 from hydra._internal.callbacks import Callbacks
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.core.plugins import Plugins
 from hydra.core.utils import JobStatus, setup_globals
 from hydra.errors import HydraException
 from hydra.types import HydraContext, RunMode
-from omegaconf import DictConfig
+from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from components.errors import InputError
+from components.errors import InputError, StorageError
 from components.places import cache_folder
 from components.progress import working_on
 from harness import terminal
-from harness.cache import StorageError
 from harness.compose import loader
 from harness.config import Config
 from harness.job import FAILED, Verdict, execute
@@ -55,7 +56,7 @@ class Task:
         if self.broken:
             raise self.broken
         make_importable(self.import_paths)
-        number, content = json.loads(zlib.decompress(base64.b32decode(job.plan)))
+        number, content = json.loads(zlib.decompress(base64.b64decode(job.plan)))
         plan = Plan(**content | {"config": Config(**content["config"])})
         try:
             with working_on(f"{number}/{self.total} {plan.config.name}"):
@@ -65,6 +66,18 @@ class Task:
             raise
         terminal.show_verdict(verdict, number, self.total)
         return verdict
+
+
+class _JobConfigs(ConfigLoaderImpl):
+    """A job differs from its sweep only in its plan, so nothing needs to be composed again."""
+
+    def load_sweep_config(
+        self, master_config: DictConfig, sweep_overrides: list[str]
+    ) -> DictConfig:
+        config = deepcopy(master_config)
+        OmegaConf.set_readonly(config.hydra, None)
+        config.plan = sweep_overrides[0].removeprefix("plan=")
+        return config
 
 
 def launcher_config(words: Sequence[str], options: Options) -> DictConfig:
@@ -96,7 +109,9 @@ def launch(
 ) -> list[Verdict]:
     """Run every plan. A worker that dies fails its own run, not the others."""
     HydraConfig.instance().set_config(config)
-    context = HydraContext(config_loader=loader(options), callbacks=Callbacks(config))
+    context = HydraContext(
+        config_loader=_JobConfigs(loader(options).get_search_path()), callbacks=Callbacks(config)
+    )
     launcher = Plugins.instance().instantiate_launcher(
         hydra_context=context, task_function=task, config=config
     )
@@ -104,7 +119,7 @@ def launch(
     packed = (
         zlib.compress(json.dumps([n, asdict(plan)]).encode()) for n, plan in enumerate(plans, 1)
     )
-    jobs = [[f"plan='{base64.b32encode(plan).decode()}'"] for plan in packed]
+    jobs = [[f"plan={base64.b64encode(plan).decode()}"] for plan in packed]
     try:
         returns = launcher.launch(jobs, initial_job_idx=0)
     except InputError:

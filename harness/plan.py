@@ -30,9 +30,9 @@ class Plan:
     code: str
 
     @classmethod
-    def of(cls, config: Config) -> "Plan":
+    def of(cls, config: Config, study: Study) -> "Plan":
         code = digest([code_of(config.settings), source_digest(runner.__name__)])
-        return cls(config, Study.of(config).checksum(config), code)
+        return cls(config, study.checksum(config), code)
 
     @property
     def combination(self) -> str:
@@ -109,10 +109,11 @@ def make_agenda(configs: Sequence[Config], default_experiment: str | None) -> Ag
             experiment = default_experiment or config.options["dataset"]
         config = replace(config, settings=config.settings | {"experiment": experiment})
         try:
-            plan = Plan.of(config)
+            study = Study.of(config)
+            plan = Plan.of(config, study)
             if plan.row not in seen:
                 seen.add(plan.row)
-                _check_against_data(config)
+                _check_against_data(config, study)
                 agenda.plans.append(plan)
         except IncompatibleError as error:
             agenda.skipped[config.name] = str(error)
@@ -132,8 +133,8 @@ def _check_parts(config: Config) -> None:
         )
 
 
-def _check_against_data(config: Config) -> None:
-    study, model = Study.of(config), build_model(config)
+def _check_against_data(config: Config, study: Study) -> None:
+    model = build_model(config)
     if len(study.folds) > 1 and config["save_model"]:
         raise IncompatibleError(
             f"save_model needs one model, but this split fits {len(study.folds)}. "

@@ -18,8 +18,7 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from components.errors import InputError, did_you_mean
-from harness.cache import StorageError
+from components.errors import InputError, StorageError, did_you_mean
 from harness.config import Config
 from harness.store import Store
 

@@ -19,18 +19,17 @@ from harness.records import MISSING
 from harness.study import Study
 
 
-def evaluate(config: Config, fit_key: str) -> Outcome:
+def evaluate(config: Config, study: Study, fit_key: str) -> Outcome:
     """`fit_key` is the same for runs whose fitted models are."""
     seconds: dict[str, float] = {}
     with timed(seconds, "features_s"):
-        study = Study.of(config)
         table, from_cache = study.features(config)
     model = build_model(config)
     refit, with_scores = config["force"] or config["save_model"], "roc" in config["plots"]
 
     results, answers = [], []
     for number, fold in enumerate(track(study.folds, "fitting")):
-        data = _fold_data(config, study, table, fold)
+        data = fold_data(config, study, table, fold)
         result = run_fold(model, data, with_scores, [fit_key, number], refit)
         answers.append(_answers(study, fold, result).assign(fold=number))
         results.append(result)
@@ -50,7 +49,7 @@ def _found(study: Study, fold: Fold) -> np.ndarray:
     return np.flatnonzero(fold.test & (study.beats["detected"] != MISSING).to_numpy())
 
 
-def _fold_data(config: Config, study: Study, table: pd.DataFrame, fold: Fold) -> FoldData:
+def fold_data(config: Config, study: Study, table: pd.DataFrame, fold: Fold) -> FoldData:
     """Nothing of the test beats but their features goes in."""
     rows = study.trainable(fold)
     labels, records, patients = (

@@ -13,7 +13,7 @@ from harness.overrides import expand, parse, split_words
 from harness.parts import locate
 from harness.plan import Plan, compose_all, make_agenda
 from harness.store import Store
-from harness.tracking import open_experiment
+from harness.tracking import open_experiment, relocate
 
 ROWS_AFTER_A_SWEEP = 20
 
@@ -43,14 +43,14 @@ def run(words: Sequence[str], multirun: bool, options: Options, config_file: Pat
     for name, reason in agenda.skipped.items():
         terminal.say(f"skipped {name}: {reason}")
     store = Store.at(configs[0]["store"])
-    experiments = {
-        plan.config["experiment"]: _description(plan, sweep, options) for plan in agenda.plans
-    }
-    ids = {
-        name: open_experiment(store, name, description) for name, description in experiments.items()
-    }
-
+    relocate(store)
     pending = _unfinished(agenda.plans, store)
+    # Opening an experiment imports MLflow, which a sweep that is already done can do without.
+    opened = {plan.config["experiment"]: plan for plan in (agenda.plans if summary else pending)}
+    ids = {
+        name: open_experiment(store, name, _description(plan, sweep, options))
+        for name, plan in opened.items()
+    }
     if done := len(agenda.plans) - len(pending):
         terminal.say(f"{done} of {len(agenda.plans)} already done; force=true runs them again")
     task = Task(store, ids, options.import_paths(), len(pending))
@@ -81,6 +81,8 @@ def _description(plan: Plan, sweep: Sweep | None, options: Options) -> str:
 
 
 def _stored(plans: Sequence[Plan], store: Store) -> dict[tuple[str, str], results.StoredRun]:
+    if store.database and not store.database.exists():
+        return {}
     runs = (
         run
         for name in {p.config["experiment"] for p in plans}

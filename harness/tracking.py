@@ -11,8 +11,8 @@ from tempfile import TemporaryDirectory
 
 from filelock import FileLock
 
-from components.errors import InputError
-from harness.cache import StorageError, digest
+from components.errors import InputError, StorageError
+from harness.cache import digest
 from harness.results import client, store_errors
 from harness.store import Store
 

@@ -19,6 +19,9 @@ from components.datasets.signals import (
 )
 from components.errors import InputError
 
+# Not hidden ones: macOS leaves a ._100.hea beside each file that it copies to a foreign disk.
+HEADERS = "[!.]*.hea"
+
 
 @dataclass(kw_only=True)
 class WfdbFolder:
@@ -100,7 +103,7 @@ class WfdbFolder:
 
     def _title_and_names(self) -> tuple[str, list[str]]:
         folder = self.folder
-        names = {file.stem for file in _headers(folder)}
+        names = {file.stem for file in folder.glob(HEADERS)}
         for name in sorted(names):
             if beside(folder / name, self.annotator).is_file():
                 names -= set(getattr(read_header(folder / name), "seg_name", ()))
@@ -113,9 +116,9 @@ class WfdbFolder:
 
 def holding_records(folder: Path) -> Path:
     """The folder itself, or its only subfolder with records, as an unpacked zip leaves them."""
-    if not folder.is_dir() or _headers(folder):
+    if not folder.is_dir() or any(folder.glob(HEADERS)):
         return folder
-    inner = [child for child in folder.iterdir() if child.is_dir() and _headers(child)]
+    inner = [child for child in folder.iterdir() if child.is_dir() and any(child.glob(HEADERS))]
     return inner[0] if len(inner) == 1 else folder
 
 
@@ -134,8 +137,3 @@ def _digests(file: Path, *version: int) -> tuple[str, ...]:
     unix = text.replace(b"\r\n", b"\n")
     forms = (unix, unix.replace(b"\n", b"\r\n"), text)
     return tuple(hashlib.sha256(form).hexdigest() for form in forms)
-
-
-def _headers(folder: Path) -> list[Path]:
-    # macOS leaves a hidden ._100.hea beside each file that it copies to a foreign disk.
-    return [file for file in folder.glob("*.hea") if not file.name.startswith(".")]

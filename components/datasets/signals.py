@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -56,7 +57,7 @@ def read_header(record: Path, remedy: str = RESTORE) -> wfdb.Record | wfdb.Multi
     if not file.is_file():
         raise InputError(f"there is no header {file}. {remedy}")
     try:
-        header = wfdb.rdheader(str(record))
+        header = _parsed(record, file.read_bytes())
     except Exception as error:  # wfdb raises whatever its parser happens to meet
         raise InputError(f"{short_name(file)} is not a WFDB header ({error}). {remedy}") from error
     if not RATE_LIMITS_HZ[0] <= header.fs <= RATE_LIMITS_HZ[1]:
@@ -103,6 +104,12 @@ def read_signals(
             pieces[lead].append(found.get(names[channel], np.full(length or 0, np.nan)))
     joined = {lead: np.concatenate(parts) for lead, parts in pieces.items()}
     return Signals(record, float(header.fs), joined, channels)
+
+
+@lru_cache(maxsize=10_000)
+def _parsed(record: Path, content: bytes) -> wfdb.Record | wfdb.MultiRecord:
+    """wfdb takes milliseconds over a header, and every run asks for each several times."""
+    return wfdb.rdheader(str(record.absolute()))
 
 
 def _own_files(segment: Path, remedy: str) -> list[Path]:

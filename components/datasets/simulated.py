@@ -10,8 +10,9 @@ import wfdb
 from scipy import ndimage
 
 from components.datasets.folder import WfdbFolder
-from components.errors import require_positive
-from components.places import cache_folder
+from components.errors import InputError, require_positive
+from components.places import cache_folder, unwritable_cache
+from components.progress import track
 from components.sources import source_digest
 
 FS = 360
@@ -54,11 +55,13 @@ class SimulatedDatabase(WfdbFolder):
         return f"Delete {self.folder} to have it simulated again."
 
     def prepare(self, names: Sequence[str]) -> None:
-        self.folder.mkdir(parents=True, exist_ok=True)
-        for name in names:
-            if not self._is_whole(name):
-                generator = np.random.default_rng([self.seed, int(name.removeprefix("sim"))])
+        for name in track([name for name in names if not self._is_whole(name)], "simulating"):
+            generator = np.random.default_rng([self.seed, int(name.removeprefix("sim"))])
+            try:
+                self.folder.mkdir(parents=True, exist_ok=True)
                 write_record(self.folder / name, *simulate(generator, self.minutes * 60))
+            except OSError as error:
+                raise unwritable_cache(error) from error
 
     def _is_whole(self, name: str) -> bool:
         try:
@@ -69,6 +72,8 @@ class SimulatedDatabase(WfdbFolder):
     def _title_and_names(self) -> tuple[str, list[str]]:
         require_positive("dataset.patients", self.patients, whole=True)
         require_positive("dataset.minutes", self.minutes)
+        if self.patients > 10_000 or not 0.25 <= self.minutes <= 24 * 60:
+            raise InputError("the demo takes up to 10,000 patients of 0.25 to 1440 minutes each.")
         return "demo", [f"sim{number:02}" for number in range(1, self.patients + 1)]
 
 

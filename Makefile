@@ -1,0 +1,53 @@
+PYTHON ?= python3
+BIN := .venv/bin
+HARNESS := $(BIN)/python -m harness
+
+.PHONY: install demo test lint browser lowest benchmarks results
+
+install: .venv/installed
+
+demo: .venv/installed
+	$(HARNESS) -m dataset=demo classifier=opf,svm feature=a,b,c,d,e,f
+	@echo "Open the MLflow UI with: $(HARNESS) ui"
+
+test: lint browser
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
+
+lint: .venv/installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# The report is tested in Chromium.
+browser: .venv/installed-test
+	@command -v chromium || command -v google-chrome || \
+	if [ "$$(id -u)" = 0 ] && command -v apt-get; then apt-get update -qq && apt-get install -y -qq chromium; \
+	else $(BIN)/playwright install chromium; fi
+
+# The tests again, with each dependency at the oldest version that pyproject.toml allows.
+lowest: .venv/installed
+	$(PYTHON) -m venv .venv/lowest
+	.venv/lowest/bin/pip install --quiet -e '.[test]' \
+		$$(sed -n '/^dependencies/,/^]/s/^  "\([^>]*\)>=\([^,"]*\).*/\1==\2/p' pyproject.toml)
+	.venv/lowest/bin/pytest --numprocesses 2 --dist worksteal
+
+benchmarks: .venv/installed
+	$(BIN)/pip install --quiet --no-deps -r benchmarks/peers.txt
+	$(BIN)/python -m benchmarks
+
+# Every named sweep, then docs/results.md. This takes over an hour on two cores.
+results: .venv/installed
+	for file in sweeps/*.yaml; do $(HARNESS) sweep=$$(basename $$file .yaml) || exit 1; done
+	$(HARNESS) pipeline=zhang2014 delineator=wavelet,ecgpuwave selector.search=table,coarse,full -m
+	$(HARNESS) published --out docs/results.md
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet -e .
+	touch $@
+
+.venv/installed-test: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet -e '.[test]'
+	touch $@ .venv/installed

@@ -1,0 +1,1 @@
+"""Speed and accuracy beside other programs. Run `python -m benchmarks [NAME ...]`."""

@@ -1,0 +1,16 @@
+"""Each benchmark prints Markdown tables. Run them on an otherwise idle machine."""
+
+import sys
+from importlib import import_module
+
+from components.kernels import thread_count
+from harness.provenance import processor
+
+BENCHMARKS = ("opf", "opf_growth", "svm", "waves", "intervals", "scale")
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+        sys.exit(f"there is no benchmark {unknown.pop()}. Choose among {', '.join(BENCHMARKS)}.")
+    print(f"{processor()}, {thread_count()} threads")
+    for name in sys.argv[1:] or BENCHMARKS:
+        import_module(f"benchmarks.{name}").main()

@@ -1,0 +1,45 @@
+"""How often the 95% intervals hold a known answer, in simulated studies."""
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.measuring import show
+from components.uncertainty import Tally, interval
+
+CLASSES = ["N", "S", "V"]
+STUDIES = 400
+POPULATION = 200_000
+# The Dirichlet weights of a patient's mix of classes: ectopy in everyone, or most of it in a few.
+MIXES = {"spread": (18, 2, 2), "concentrated": (5, 0.2, 0.35)}
+# And of the answers to each true class: how well a method does also differs by patient.
+ANSWERS = ((12, 0.6, 0.4), (1.5, 2, 0.5), (0.5, 0.3, 5))
+
+
+def patients(generator: np.random.Generator, count: int, mix: tuple[float, ...]) -> Tally:
+    beats = generator.multinomial(2200, generator.dirichlet(mix, count))
+    counts = np.zeros((count, 1, 4, 4), int)
+    for true, weights in enumerate(ANSWERS):
+        counts[:, 0, true, :3] = generator.multinomial(
+            beats[:, true], generator.dirichlet(weights, count)
+        )
+    return Tally(counts, [str(number) for number in range(count)], CLASSES, CLASSES)
+
+
+def main() -> None:
+    generator, rows = np.random.default_rng(0), []
+    for name, mix in MIXES.items():
+        truth = (
+            patients(generator, POPULATION, mix)
+            .by_repeat()
+            .loc[0, ["accuracy", "bcr", "macro_f1", "jk"]]
+        )
+        for records in (22, 78):
+            bounds = (
+                interval(patients(generator, records, mix).resampled[truth.index])
+                for _ in range(STUDIES)
+            )
+            held = pd.DataFrame((low <= truth) & (truth <= high) for low, high in bounds).mean()
+            rows.append(
+                {"Ectopic beats": name, "Records": records} | held.map("{:.0%}".format).to_dict()
+            )
+    show(f"Coverage over {STUDIES} simulated studies", rows)

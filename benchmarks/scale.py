@@ -1,0 +1,107 @@
+"""The harness itself: ten times MIT-BIH by stage, the cost of a run, and a very large store.
+
+Memory is the whole process's peak so far, which needs a POSIX system to measure.
+"""
+
+import os
+import resource
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from time import perf_counter
+
+from benchmarks.measuring import seconds, show
+from components.chain import fit_with
+from harness.compose import compose
+from harness.options import Options
+from harness.parts import build_model
+from harness.runner import fold_data
+from harness.study import Study
+
+PATIENTS = 480
+STORED_RUNS = 10_000
+
+
+def main() -> None:
+    with TemporaryDirectory() as scratch:
+        _store(Path(scratch))
+        os.environ["HARNESS_CACHE"] = scratch
+        _stages()
+
+
+def _stages() -> None:
+    rows, started = [], perf_counter()
+
+    def done(stage: str) -> None:
+        nonlocal started
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+            1e9 if sys.platform == "darwin" else 1e6
+        )
+        rows.append(
+            {
+                "Stage": stage,
+                "Time (s)": f"{perf_counter() - started:.1f}",
+                "Peak so far (GB)": f"{peak:.2f}",
+            }
+        )
+        started = perf_counter()
+
+    config = compose(
+        {"dataset": "demo", "dataset.patients": PATIENTS, "dataset.minutes": 31}, Options()
+    )
+    study = Study.of(config)
+    done("simulate, read and check")
+    beats = len(study.beats)
+    done("beats and folds")
+    table, _ = study.features(config)
+    done("features")
+    data = fold_data(config, study, table, study.folds[0])
+    model = fit_with(build_model(config), data.train, data.labels, **data.context)
+    done("fit")
+    model.predict(data.test)
+    done("predict")
+    show(
+        f"{config.name} on {PATIENTS} simulated records, {beats:,} beats, half of them for training",
+        rows,
+    )
+
+
+def _store(folder: Path) -> None:
+    def harness(*words: str) -> None:
+        subprocess.run(
+            [sys.executable, "-m", "harness", *words, "--store", str(folder)],
+            check=True,
+            stdout=subprocess.DEVNULL,
+        )
+
+    idle = ("-m", "feature=rr", "classifier=majority")
+    harness(*idle)
+    one, many = (seconds(harness, *idle, seeds) for seeds in ("seed=1", "seed=range(2,23)"))
+    with closing(sqlite3.connect(folder / "mlflow.db")) as connection, connection:
+        [first] = connection.execute("SELECT run_uuid FROM runs").fetchone()
+        for table in ("runs", "params", "tags", "latest_metrics"):
+            changed = {"run_uuid": "printf('%032d', n)"}
+            changed |= {"value": "iif(key = 'combination', n, value)"} if table == "tags" else {}
+            columns = [
+                changed.get(row[1], row[1])
+                for row in connection.execute(f"PRAGMA table_info({table})")
+            ]
+            connection.execute(
+                "WITH RECURSIVE numbers(n) AS (SELECT 1 UNION SELECT n + 1 FROM numbers WHERE n < ?) "
+                f"INSERT INTO {table} SELECT {', '.join(columns)} FROM numbers, {table} WHERE run_uuid = ?",
+                (STORED_RUNS, first),
+            )
+    row = {
+        "--help": seconds(harness, "--help"),
+        "One more run in a sweep on DS1 × DS2": (many - one) / 20,
+        f"leaderboard --csv, {STORED_RUNS:,} runs": seconds(
+            harness, "leaderboard", "--csv", str(folder / "board.csv")
+        ),
+    }
+    show(
+        "The harness alone",
+        [{"Command": name, "Time (s)": f"{time:.2f}"} for name, time in row.items()],
+    )

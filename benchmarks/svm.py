@@ -1,0 +1,70 @@
+"""Our two SVM solvers beside LIBLINEAR and LIBSVM, on DS1's N against S."""
+
+import warnings
+
+import numpy as np
+from libsvm import svmutil
+from sklearn.svm import LinearSVC
+
+from benchmarks.measuring import ds1_and_ds2, seconds, show
+from components.classifiers import SVMClassifier
+from components.classifiers.linear_solver import signed_rows, solve_path
+from components.tuning import class_weights
+
+CS = 10.0 ** np.arange(-5, 2)
+LIBLINEAR_PASSES = 20_000
+
+
+def main() -> None:
+    _linear()
+    _rbf()
+
+
+def _linear() -> None:
+    X, y, _ = ds1_and_ds2(pipeline="delannoy2010")
+    labels = np.unique(y, return_inverse=True)[1]
+    pair = np.isin(y, ["N", "S"])
+    X, positive, weights = X[pair], y[pair] == "N", class_weights(labels, 4)[labels][pair]
+    Z, rows = signed_rows(X, positive), []
+    path = solve_path(Z, weights, CS)
+
+    def objective(w: np.ndarray, C: float) -> float:
+        return w @ w / 2 + C * weights @ np.maximum(1 - Z @ w, 0)
+
+    for count, (C, ours) in enumerate(zip(CS, path, strict=True), 1):
+        theirs = LinearSVC(loss="hinge", C=C, tol=0.1, max_iter=LIBLINEAR_PASSES, random_state=0)
+        with warnings.catch_warnings(action="ignore"):
+            time = seconds(theirs.fit, X, positive, weights)
+        excess = objective(np.append(theirs.intercept_, theirs.coef_), C) / objective(ours, C) - 1
+        rows.append(
+            {
+                "C": f"{C:g}",
+                "Our path up to here (s)": f"{seconds(solve_path, Z, weights, CS[:count]):.2f}",
+                "LinearSVC, this C alone (s)": f"{time:.2f}",
+                "Its objective over ours": f"{excess:+.2%}",
+            }
+        )
+    show("One tuning path on rr+norm_rr+hos, on one core", rows)
+
+
+def _rbf() -> None:
+    X, y, queries = ds1_and_ds2(feature="d")
+    ours, models, answers = SVMClassifier(C=1, gamma="scale"), [], []
+    row = {
+        "Our fit (s)": seconds(ours.fit, X, y),
+        "Our prediction (s)": seconds(ours.predict, queries),
+    }
+    problem = svmutil.svm_problem(np.searchsorted(ours.classes_, y), X)
+    settings = f"-q -c 1 -g {ours.gamma_} -m 600"
+    row["LIBSVM's fit (s)"] = seconds(lambda: models.append(svmutil.svm_train(problem, settings)))
+    row["Its prediction (s)"] = seconds(
+        lambda: answers.extend(svmutil.svm_predict([], queries, models[0], "-q")[0])
+    )
+    agreement = np.mean(ours.classes_[np.array(answers, int)] == ours.predict(queries))
+    show(
+        "RBF on set d, DS1 × DS2",
+        [
+            {name: f"{time:.2f}" for name, time in row.items()}
+            | {"Equal labels": f"{agreement:.3%}"}
+        ],
+    )

@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+from components.datasets import WfdbFolder
+from harness.compose import compose
+from harness.options import Options
+from harness.study import Study
+from tests.support import stored
+
+pytestmark = pytest.mark.data
+
+
+@pytest.fixture
+def mitdb(database, monkeypatch):
+    monkeypatch.setenv("HARNESS_DATA", str(database("mitdb").parent))
+    return database("mitdb")
+
+
+def counts(**overrides):
+    study = Study.of(compose(overrides, Options()))
+    return [
+        list(study.beats["true"][side].value_counts().reindex(study.labels.classes))
+        for side in study.folds[0]
+    ]
+
+
+def test_class_counts_are_the_field_s(mitdb):
+    assert counts() == [[45866, 944, 3788, 415, 8], [44259, 1837, 3221, 388, 7]]
+    assert counts(pipeline="yeh2010")[1] == [8087, 4126, 5245, 2053, 1590]
+    # Ye's Table II, for the classes in which the paper dropped no beat at a record's ends.
+    train, test = counts(labels="mit16", split="class_oriented")
+    assert (train[3], test[3], train[6:8], test[6:8]) == (1019, 1527, [75, 236], [75, 236])
+
+
+def test_leads(mitdb, database):
+    assert WfdbFolder(path=str(mitdb)).signals("114").channels == {"A": 1, "B": 0}
+    svdb = WfdbFolder(path=str(database("svdb-sample")))
+    assert all(0.5 < np.ptp(svdb.signals(name).leads["A"]) < 25 for name in svdb.catalogue().names)
+
+
+@pytest.mark.parametrize(
+    ("words", "floors"),
+    [
+        ("feature=d", {"n_train": 51021, "n_test": 49712, "accuracy": 0.862, "se_V": 0.5}),
+        ("feature=c classifier=svm", {"accuracy": 0.848, "se_V": 0.5}),
+        ("pipeline=delannoy2010 classifier.C=0.001", {"bcr": 0.82}),
+        ("pipeline=zhang2014 delineator=ecgpuwave selector.search=table", {"gmean_se": 0.82}),
+        ("pipeline=yeh2010 classifier=fuzzy", {"accuracy": 0.88}),
+        ("feature=rr classifier=majority beats=dom", {"qrs_se": 0.995, "qrs_ppv": 0.995}),
+    ],
+)
+def test_runs_stay_near_the_published_figures(mitdb, harness, words, floors):
+    harness(*words.split())
+    [run] = stored()
+    assert {
+        name: run.metrics[name] for name, floor in floors.items() if run.metrics[name] < floor
+    } == {}

@@ -1,0 +1,100 @@
+import os
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pytest
+
+from harness import results
+from harness.store import Store
+from tests.support import finish, free_port, is_listening, scores_of, start, stored, wait_for
+
+pytestmark = pytest.mark.system
+
+
+@contextmanager
+def running(command, port, **options):
+    process = subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options
+    )
+    try:
+        wait_for(lambda: process.poll() is not None or is_listening(port))
+        assert process.poll() is None
+        yield
+    finally:
+        process.terminate()
+        process.wait(60)
+
+
+@pytest.fixture
+def serial(scripted, harness):
+    """A sweep's words, and its scores when it runs in one process."""
+    words = (*scripted[:-1], "classifier=scripted,lda")
+    harness(*words, "experiment=serial")
+    return words, {run.name: scores_of(run) for run in stored()}
+
+
+@pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
+def test_local_launchers_equal_a_serial_run(serial, launcher):
+    words, expected = serial
+    assert not finish(
+        start(
+            *words,
+            f"hydra/launcher={launcher}",
+            *["hydra.launcher.n_jobs=2"] * (launcher == "joblib"),
+        )
+    ).err
+    runs = {run.name: run for run in stored() if run.experiment == "demo"}
+    assert {name: scores_of(run) for name, run in runs.items()} == expected
+    if launcher == "joblib":
+        assert int(runs["rr · lda"].tags["threads"]) <= max(os.cpu_count() // 2, 1)
+
+
+def test_ray_workers_log_to_a_server(serial, here, monkeypatch):
+    words, expected = serial
+    server_port, ray_port = free_port(), free_port()
+    server = [
+        sys.executable,
+        "-m",
+        "mlflow",
+        "server",
+        "--host=127.0.0.1",
+        f"--port={server_port}",
+        "--workers=1",
+    ]
+    server += ["--backend-store-uri=sqlite:///mlflow.db", "--artifacts-destination=served"]
+    monkeypatch.setenv("MLFLOW_SERVER_ENABLE_JOB_EXECUTION", "false")
+    monkeypatch.setenv("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", "0")  # loopback only, on Linux too
+    # Without this file Ray asks the cloud providers' metadata addresses where it is, even with its
+    # usage statistics off.
+    (here / "ray_bootstrap_config.yaml").write_text("provider: {type: local}\n")
+    at_home = os.environ | {"HOME": str(here), "USERPROFILE": str(here)}
+    with (
+        TemporaryDirectory() as scratch,
+        running(server, server_port),
+    ):  # socket paths must be short
+        ray = [
+            Path(sys.executable).with_name("ray"),
+            "start",
+            "--head",
+            "--block",
+            "--num-cpus=2",
+            f"--port={ray_port}",
+        ]
+        ray += ["--node-ip-address=127.0.0.1", "--include-dashboard=false", "--disable-usage-stats"]
+        ray += [f"--temp-dir={scratch}", "--object-store-memory=100000000"]
+        with running(ray, ray_port, env=at_home):
+            monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://127.0.0.1:{server_port}")
+            finish(
+                start(
+                    *words, "hydra/launcher=ray", f"hydra.launcher.address='127.0.0.1:{ray_port}'"
+                )
+            )
+        store = Store.at(None)
+        runs = results.read_runs(store, "demo")
+        assert {run.name: scores_of(run) for run in runs} == expected
+        assert {run.tags["threads"] for run in runs} == {"1"}
+        assert len(results.predictions(store, runs[0])) == runs[0].metrics["n_test"]
+        assert len(list(here.glob("served/**/confusion.png"))) == 2
