@@ -64,7 +64,8 @@ def _stages() -> None:
     model.predict(data.test)
     done("predict")
     show(
-        f"{config.name} on {PATIENTS} simulated records, {beats:,} beats, half of them for training",
+        f"{config.name} on {PATIENTS} simulated records, {beats:,} beats, half of them for "
+        "training",
         rows,
     )
 
@@ -90,8 +91,10 @@ def _store(folder: Path) -> None:
                 for row in connection.execute(f"PRAGMA table_info({table})")
             ]
             connection.execute(
-                "WITH RECURSIVE numbers(n) AS (SELECT 1 UNION SELECT n + 1 FROM numbers WHERE n < ?) "
-                f"INSERT INTO {table} SELECT {', '.join(columns)} FROM numbers, {table} WHERE run_uuid = ?",
+                "WITH RECURSIVE numbers(n) AS (SELECT 1 UNION SELECT n + 1 FROM numbers WHERE n < "
+                "?) "
+                f"INSERT INTO {table} SELECT {', '.join(columns)} FROM numbers, {table} WHERE "
+                "run_uuid = ?",
                 (STORED_RUNS, first),
             )
     row = {

@@ -2,6 +2,7 @@
 
 import warnings
 from functools import partial
+from time import perf_counter
 from typing import Any
 
 import neurokit2
@@ -69,7 +70,7 @@ def _detectors(dataset: Any, names: list[str]) -> None:
     def neurokit(signal: np.ndarray, fs: float) -> np.ndarray:
         return neurokit2.ecg_findpeaks(neurokit2.ecg_clean(signal, fs), fs)["ECG_R_Peaks"]
 
-    detectors = {
+    detectors: dict[str, Any] = {
         "dom": DifferenceOperationDetector(),
         "xqrs": XQRSDetector(),
         "NeuroKit2": neurokit,
@@ -79,10 +80,9 @@ def _detectors(dataset: Any, names: list[str]) -> None:
         signals = dataset.signals(record)
         reference = dataset.annotations(signals).only(BEAT_SYMBOLS).samples
         for name, detector in detectors.items():
-            found: list[int] = []
-            time = seconds(
-                lambda *given: found.extend(given[0](*given[1:])), detector, signals.leads["A"], 360
-            )  # noqa: B023
+            started = perf_counter()
+            found = detector(signals.leads["A"], signals.fs)
+            time = perf_counter() - started
             matched = (match_beats(reference, np.array(found), signals.fs) >= 0).sum()
             totals[name] += matched, len(reference), len(found), time
     rows = [

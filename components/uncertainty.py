@@ -75,7 +75,8 @@ class Tally:
         return self.weighted(generator.multinomial(size, np.full(size, 1 / size), RESAMPLES) * 1.0)
 
     def metrics(self) -> dict[str, float]:
-        """Every defined metric; for the summary ones also `_low`, `_high` and, if repeated, `_sd`."""
+        """Every defined metric; for the summary ones also `_low`, `_high` and, if repeated,
+        `_sd`."""
         repeats = self.by_repeat()
         scores = repeats.mean().dropna().to_dict()
         summary = [name for name in SUMMARY if name in scores]

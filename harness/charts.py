@@ -61,7 +61,7 @@ def confusion(counts: pd.DataFrame, simulated: bool) -> Figure:
     shares = counts.div(counts.sum(axis=1).clip(lower=1), axis=0).to_numpy()
     edges = np.arange(size + 1) - 0.5
     axes.pcolormesh(edges, edges, shares, cmap="Blues", vmin=0, vmax=1, edgecolor="white")
-    centred = {"ha": "center", "va": "center"}
+    centred: dict[str, Any] = {"ha": "center", "va": "center"}
     for (row, column), count in np.ndenumerate(counts.to_numpy()):
         if count:
             axes.text(

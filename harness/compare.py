@@ -20,7 +20,8 @@ def compare(store: Store, first: StoredRun, second: StoredRun, metric: str) -> N
     table = table[[name in first.metrics and name in second.metrics for name in table.index]]
     if metric not in table.index:
         raise InputError(
-            f"these runs do not both have '{metric}'. Choose --metric among {', '.join(table.index)}."
+            f"these runs do not both have '{metric}'. "
+            f"Choose --metric among {', '.join(table.index)}."
         )
 
     terminal.paragraph(Board([first]).title, "bold")
@@ -37,7 +38,7 @@ def compare(store: Store, first: StoredRun, second: StoredRun, metric: str) -> N
         "dim",
     )
 
-    shares = record_contributions(*tallies, metric).dropna()
+    shares = record_contributions(tallies[0], tallies[1], metric).dropna()
     shares = shares[shares.abs().sort_values(ascending=False).index[:RECORDS_SHOWN]]
     if len(shares := shares[shares.abs() > 1e-12]):
         wrong = [tally.errors_by_record() for tally in tallies]

@@ -45,7 +45,8 @@ def score(files: Sequence[Path], words: Sequence[str], name: str | None, options
             "force",
         ):
             raise InputError(
-                f"{key} has no bearing on predictions made elsewhere. Give only {', '.join(TEST_GROUPS)} and the like."
+                f"{key} has no bearing on predictions made elsewhere. "
+                f"Give only {', '.join(TEST_GROUPS)} and the like."
             )
     config = compose(overrides, options)
     study = Study.of(config)
@@ -87,13 +88,15 @@ def _external(config: Config, name: str) -> Config:
 
 
 def _answers(study: Study, given: pd.DataFrame) -> pd.DataFrame:
-    """Each fold's test beats with the prediction within 150 ms, and the predictions with no beat."""
+    """Each fold's test beats with the prediction within 150 ms, and the predictions with no
+    beat."""
     tested = [study.beats[fold.test] for fold in study.folds]
     names = {name for beats in tested for name in beats["record"].unique()}
     if ignored := sorted(set(given["record"]) - names):
         if set(ignored) == set(given["record"]):
             raise InputError(
-                f"none of the records {', '.join(ignored[:6])} is tested by this split. Give the right split=NAME."
+                f"none of the records {', '.join(ignored[:6])} is tested by this split. "
+                "Give the right split=NAME."
             )
         warnings.warn(
             f"this split does not test {', '.join(ignored)}, so their rows are ignored.",
@@ -138,7 +141,8 @@ def _require_sound(own: pd.DataFrame, record: str, study: Study) -> None:
         )
     for _, row in own[own["sample"].duplicated()].head(1).iterrows():
         raise InputError(
-            f"{row['where']} repeats sample {row['sample']} of record {record}, which this split tests once. Keep one."
+            f"{row['where']} repeats sample {row['sample']} of record {record}, which this split "
+            "tests once. Keep one."
         )
 
 
@@ -150,7 +154,8 @@ def _outcome(study: Study, answers: pd.DataFrame) -> Outcome:
     outcome.tags["external"] = "true"
     if coverage < LEAST_COVERAGE:
         outcome.tags["withheld"] = reason = (
-            f"the predictions cover {coverage:.2%} of the test beats, under {LEAST_COVERAGE:.0%}. Leaving "
+            f"the predictions cover {coverage:.2%} of the test beats, under {LEAST_COVERAGE:.0%}. "
+            "Leaving "
             "out hard beats would flatter +P, Sp, NPV, F1, H, κ and jκ, so those are withheld."
         )
         outcome.warnings.append(reason)

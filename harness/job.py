@@ -145,7 +145,8 @@ def _log_datasets(log: RunLog, plan: Plan) -> None:
 def _description(outcome: Outcome, messages: list[str]) -> str:
     tags = outcome.tags
     lines = [
-        f"{tags['protocol'].capitalize()}, on {tags['test_set']}. Scores are fractions; pictures are under Artifacts."
+        f"{tags['protocol'].capitalize()}, on {tags['test_set']}. "
+        "Scores are fractions; pictures are under Artifacts."
     ]
     lines += ["The data is simulated."] * (tags["simulated"] == "true")
     return "\n\n".join(map(markdown_text, lines + [f"Warning: {message}" for message in messages]))

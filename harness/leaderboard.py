@@ -108,14 +108,16 @@ def select(runs: Sequence[StoredRun], filters: Mapping[str, Sequence[str]]) -> l
     """The runs whose columns each have one of the given values."""
     for name in filters.keys() - {*DESCRIPTIVE, *TRAILING}:
         raise InputError(
-            f"cannot filter by '{name}'.{did_you_mean(name, DESCRIPTIVE)} Name a group, like classifier=opf."
+            f"cannot filter by '{name}'.{did_you_mean(name, DESCRIPTIVE)} Name a group, like "
+            "classifier=opf."
         )
     for name, values in filters.items():
         known = sorted({describe(run)[name] for run in runs})
         runs = [run for run in runs if describe(run)[name] in values]
         if not runs:
             raise InputError(
-                f"no finished run has {name}={','.join(values)}. There is: {', '.join(known[:20]) or 'nothing yet'}."
+                f"no finished run has {name}={','.join(values)}. "
+                f"There is: {', '.join(known[:20]) or 'nothing yet'}."
             )
     return list(runs)
 
@@ -129,7 +131,8 @@ def require_columns(
         if name not in known:
             hint = did_you_mean(name, known)
             raise InputError(
-                f"these runs have no {'metric' if metrics_only else 'column'} '{name}'.{hint} Some are {', '.join(SUMMARY)}."
+                f"these runs have no {'metric' if metrics_only else 'column'} '{name}'.{hint} Some "
+                f"are {', '.join(SUMMARY)}."
             )
 
 

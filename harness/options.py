@@ -76,7 +76,7 @@ class Options:
         """A group's options by name, the default first. `sweep` counts as a group here."""
         folders = [folder / group for folder in (CONF, *self.user_folders)]
         if group == "sweep":
-            folders = [Path(folder, "sweeps") for folder in (HOME, *self.import_paths())]
+            folders = [Path(folder, "sweeps") for folder in (str(HOME), *self.import_paths())]
         found: dict[str, Path] = {}
         for folder in folders:
             for file in sorted(

@@ -76,11 +76,11 @@ def score_answers(study: Study, answers: pd.DataFrame, incomplete: bool = False)
     files["predictions.parquet"] = _parquet(predictions)
     files["confusion.png"] = charts.png(charts.confusion(confusion, study.simulated))
 
-    tested = predictions["record"].nunique()
+    tested = f"{predictions['record'].nunique()} {study.testing.catalogue.title}"
     tags = {
         "protocol": study.protocol,
         "test_beats": study.test_beats,
-        "test_set": f"{metrics['n_test']:,.0f} beats of {tested} {study.testing.catalogue.title} records",
+        "test_set": f"{metrics['n_test']:,.0f} beats of {tested} records",
         "simulated": str(study.simulated).lower(),
         "classes": " ".join(labels.classes),
     }

@@ -76,7 +76,7 @@ def compose_all(
     `required` are the keys that the user typed. A sweep's own settings of a group that is among
     them may go unused, since they were meant for another option.
     """
-    configs, refusals, accepted = [], {}, set()
+    configs, refusals, accepted = [], {}, set[str]()
     for overrides in map(dict, track(combinations, "composing")):
         while True:
             try:

@@ -90,7 +90,8 @@ def _require_room(paths: Sequence[Path], out: Path) -> None:
     for path in paths:
         if names.count(path.name.casefold()) > 1:
             raise InputError(
-                f"two records are named {path.name}, and their results would collide. Give each its own --out."
+                f"two records are named {path.name}, and their results would collide. "
+                "Give each its own --out."
             )
         annotations = beside(out / path.name, ANNOTATOR)
         if annotations.is_file() and SIGNATURE.encode() in annotations.read_bytes():
@@ -98,7 +99,8 @@ def _require_room(paths: Sequence[Path], out: Path) -> None:
         for extension in (ANNOTATOR, "csv", "counts.csv", "png"):
             if (file := beside(out / path.name, extension)).exists():
                 raise InputError(
-                    f"{file} exists and was not written by `predict`, so it is kept. Choose another --out."
+                    f"{file} exists and was not written by `predict`, so it is kept. "
+                    "Choose another --out."
                 )
 
 
@@ -138,6 +140,7 @@ def _picture(table: pd.DataFrame, signals: Signals, lead: str, simulated: bool) 
     all_axes[-1].set_xlabel("Time (s)")
     trained = ", by a model trained on simulated data" * simulated
     figure.suptitle(
-        f"Record {signals.path.name}, lead {lead}: predicted classes{trained}. For research, not diagnosis."
+        f"Record {signals.path.name}, lead {lead}: predicted classes{trained}. "
+        "For research, not diagnosis."
     )
     return charts.png(figure)

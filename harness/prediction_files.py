@@ -44,7 +44,8 @@ def read_predictions(
             beat = (records[record], _whole(cells["sample"], "sample", where), fold)
             if beat in seen:
                 raise InputError(
-                    f"{where} repeats sample {beat[1]} of record {beat[0]}, from {seen[beat]}. Keep one."
+                    f"{where} repeats sample {beat[1]} of record {beat[0]}, from {seen[beat]}. "
+                    "Keep one."
                 )
             seen[beat] = where
             rows.append((*beat, known[label], where))
@@ -83,7 +84,8 @@ def _entries(
 
 
 def _decoded(content: bytes) -> str:
-    """Names, numbers and labels are ASCII, so the choice among code pages cannot change a result."""
+    """Names, numbers and labels are ASCII, so the choice among code pages cannot change a
+    result."""
     if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return content.decode("utf-32", "replace")
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -115,7 +117,8 @@ def _csv_rows(text: str, file: Path) -> Iterator[tuple[str, dict[str, str]]]:
             if any(cells[len(names) :]):
                 if len(cells) != len(names) + 1 or names[0] == "":
                     raise InputError(
-                        f"{where} has {len(cells)} cells, but the header has {len(names)}. Correct it."
+                        f"{where} has {len(cells)} cells, but the header has {len(names)}. "
+                        "Correct it."
                     )
                 cells = cells[1:]  # R writes an index without a heading
             found = dict(zip(names, cells, strict=False))
@@ -142,7 +145,8 @@ def _header(lines: list[str], file: Path) -> tuple[int, str, list[str]]:
             if set(NEEDED) <= set(names):
                 if twice := [name for name in (*NEEDED, *OPTIONAL) if names.count(name) > 1]:
                     raise InputError(
-                        f"{file.name} line {number + 1} has the column '{twice[0]}' twice. Keep one."
+                        f"{file.name} line {number + 1} has the column '{twice[0]}' twice. "
+                        "Keep one."
                     )
                 return number, delimiter, names
     raise InputError(
@@ -164,7 +168,8 @@ def _whole(text: str, column: str, where: str) -> int:
         return int(text)
     if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
         raise InputError(
-            f"{where}: the {column} '{text}' may be a fraction or thousands. Write it without separators."
+            f"{where}: the {column} '{text}' may be a fraction or thousands. "
+            "Write it without separators."
         )
     if re.fullmatch(r"\d{1,3}(?:([ ,.'\u00a0\u202f])\d{3})(?:\1\d{3})*", text) and not re.fullmatch(
         r"0[.,]\d+", text
@@ -177,7 +182,8 @@ def _whole(text: str, column: str, where: str) -> int:
     except InvalidOperation:
         pass
     raise InputError(
-        f"{where}: the {column} '{text}' is not a whole number from 0 up. Count it in samples, not seconds."
+        f"{where}: the {column} '{text}' is not a whole number from 0 up. "
+        "Count it in samples, not seconds."
     )
 
 
@@ -188,7 +194,8 @@ def _record(text: str, catalogue: Catalogue, where: str) -> str:
     found = [name for name in catalogue.names if plain in (name.casefold(), name.lstrip("0"))]
     if len(found) != 1:
         raise InputError(
-            f"{where}: {catalogue.title} has no record '{text}'. Correct it, or give the right dataset=NAME."
+            f"{where}: {catalogue.title} has no record '{text}'. "
+            "Correct it, or give the right dataset=NAME."
         )
     return found[0]
 

@@ -1,4 +1,5 @@
-"""A dataset's records as a run uses them: annotations, beats and features, each through the cache."""
+"""A dataset's records as a run uses them: annotations, beats and features, each through the
+cache."""
 
 from collections.abc import Callable, Sequence
 from copy import deepcopy

@@ -54,7 +54,8 @@ class SavedModel:
         beats = self._beats(signals, finder or self._detector())
         if len(beats) < 2:
             raise InputError(
-                f"{'only one beat was' if len(beats) else 'no beats were'} found in record {record}. "
+                f"{'only one beat was' if len(beats) else 'no beats were'} found in record "
+                f"{record}. "
                 "Check that its lead holds an ECG, or name another with --leads."
             )
         tables = [
@@ -117,7 +118,8 @@ def load_model(read: Callable[[str], bytes], trusted: Sequence[str] = ()) -> Sav
         if (version := flavor.get("format_version")) != FORMAT_VERSION:
             raise InputError(
                 f"this model has format version {version}, and this release reads up to "
-                f"{FORMAT_VERSION}. Upgrade the harness, or repeat the run with save_model=true force=true."
+                f"{FORMAT_VERSION}. "
+                "Upgrade the harness, or repeat the run with save_model=true force=true."
             )
         config, content = (
             Config.from_mapping(yaml.safe_load(read("config.yaml"))),
@@ -133,13 +135,16 @@ def load_model(read: Callable[[str], bytes], trusted: Sequence[str] = ()) -> Sav
             }
         ):
             raise InputError(
-                f"this model uses {', '.join(foreign)}, from outside this project, and opening it would run "
-                f"that code. If you trust it, add {' '.join(f'--trust {name}' for name in foreign)}."
+                f"this model uses {', '.join(foreign)}, from outside this project, and opening it "
+                "would run "
+                "that code. "
+                f"If you trust it, add {' '.join(f'--trust {name}' for name in foreign)}."
             )
         return SavedModel(config, skops.io.loads(content, trusted=in_estimator), flavor["leads"])
     except (BadZipFile, KeyError, TypeError, AttributeError, yaml.YAMLError) as error:
         raise InputError(
-            f"this model's files are damaged ({error!r}). Repeat the run with save_model=true force=true."
+            f"this model's files are damaged ({error!r}). "
+            "Repeat the run with save_model=true force=true."
         ) from error
 
 

@@ -19,14 +19,12 @@ class Store:
     @classmethod
     def at(cls, folder: str | None) -> "Store":
         """The given folder; failing that MLFLOW_TRACKING_URI; failing that, this folder."""
-        uri = os.environ.get("MLFLOW_TRACKING_URI", "")
-        if folder is not None and "://" in folder:
-            folder, uri = None, folder
-        if folder is not None or not uri:
-            return cls(str(Path(folder or ".").expanduser().resolve() / "mlflow.db"))
+        uri = folder if folder is not None else os.environ.get("MLFLOW_TRACKING_URI", "")
         if uri.startswith(SQLITE):
             return cls(str(Path(unquote(uri.removeprefix(SQLITE))).resolve()))
-        return cls(uri) if "://" in uri or uri == "databricks" else cls.at(uri)
+        if "://" in uri or (folder is None and uri == "databricks"):
+            return cls(uri)
+        return cls(str(Path(uri).expanduser().resolve() / "mlflow.db"))
 
     @property
     def database(self) -> Path | None:

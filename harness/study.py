@@ -122,7 +122,8 @@ class Study:
                 if not part.columns.equals(columns):
                     odd = [*columns.symmetric_difference(part.columns), "in another order"][0]
                     raise InputError(
-                        f"records {first} and {name} give different features ({odd}). If they differ "
+                        f"records {first} and {name} give different features ({odd}). "
+                        "If they differ "
                         "in their number of leads, set lead=A."
                     )
                 table[own.index[rows]] = part.to_numpy()[own["row"].to_numpy()[rows]]
@@ -152,7 +153,8 @@ class Study:
             masks = [labelled & getattr(fold, side) for fold in folds]
             if not (all if side == "train" else any)(mask.any() for mask in masks):
                 raise IncompatibleError(
-                    f"the split leaves no {side} beat of the classes {', '.join(self.labels.classes)}. "
+                    f"the split leaves no {side} beat of the classes "
+                    f"{', '.join(self.labels.classes)}. "
                     "Choose other records or other labels."
                 )
         for fold in folds if self.protocol != INTRA_PATIENT else ():

@@ -121,7 +121,8 @@ def _subsets(runs: list[StoredRun]) -> Summary:
     if "cv_bcr" in rankings:
         honest = table.loc[winners["cv_bcr"], "bcr"]
         summary.metrics |= {"picked_bcr": honest, "optimism": table["bcr"].max() - honest}
-        summary.remark = f"Choosing on the test set adds a gap of {100 * summary.metrics['optimism']:.1f} points of BCR."
+        gap = 100 * summary.metrics["optimism"]
+        summary.remark = f"Choosing on the test set adds a gap of {gap:.1f} points of BCR."
         kinds = [
             "chosen by CV"
             if n == winners["cv_bcr"]
@@ -160,7 +161,7 @@ def paired_t_tests(runs: Sequence[StoredRun], store: Store) -> list[Summary]:
                     ttest_rel(own[metric], folds[0][metric]).pvalue
                 )
                 rows[-1][f"p ({heading(metric)})"] = f"{p:.4f}"
-    remark = "The divisions share records, so these t-tests are optimistic. `compare` tests over records."
+    remark = "The divisions share records, so these p are too low. `compare` tests over records."
     return (
         [
             Summary(
@@ -198,7 +199,7 @@ def leakage(runs: Sequence[StoredRun], store: Store) -> list[Summary]:
         pictures[f"leakage_{metric}.png"] = charts.png(
             charts.grouped_bars(bars, f"{heading(metric)} (%)")
         )
-    remark = "The two protocols test different beats, and only the inter-patient one says how a new patient would fare."
+    remark = "The protocols test different beats. Only inter-patient scores hold for a new patient."
     return [Summary("What mixing patients adds", {"leakage.csv": table}, pictures, remark=remark)]
 
 

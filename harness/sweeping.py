@@ -73,8 +73,10 @@ def run(words: Sequence[str], multirun: bool, options: Options, config_file: Pat
 def _description(plan: Plan, sweep: Sweep | None, options: Options) -> str:
     dataset = plan.config.options["dataset"]
     about = f"{sweep.description}. " if sweep and sweep.description else ""
+    if dataset in options.files("dataset"):
+        dataset = options.describe("dataset", dataset) or dataset
     return (
-        f"{about}Data: {options.describe('dataset', dataset) if dataset in options.files('dataset') else dataset}. "
+        f"{about}Data: {dataset}. "
         "Sort by `bcr`, since always answering N has a high accuracy. Compare only runs whose "
         "`protocol` and `test_beats` tags are equal."
     )

@@ -30,7 +30,8 @@ DISTANCES = (
 MANHATTAN, EUCLIDEAN, CHI_SQUARE, CANBERRA, SQUARED_CHI_SQUARE, BRAY_CURTIS = range(6)
 
 # Terms are taken this many at a time. Dividing is slow, so those with a denominator are added as
-# one fraction. The denominators' product stays within float64 if each lies between TINY and twice validation.LARGEST_FEATURE.
+# one fraction. The denominators' product stays within float64 if each lies between TINY and twice
+# validation.LARGEST_FEATURE.
 TERMS_PER_STEP = 8
 TINY = 1e-30
 SLACK = 1 - 1e-12  # rounding must not lift a bound above a distance
@@ -72,8 +73,8 @@ def tile_distances(kind: int, boxes: bool, tile: Any, limits: Any) -> Any:
 
     `tile` is (packet, low, high, first): rows `first` and `first + 1` of the boxes' corners; for
     samples, `low` and `high` are both the samples. Once all 32 distances are sure to exceed their
-    `limits`, lower bounds that do so are returned. `kind` and `boxes` are constants to the compiler,
-    which leaves a loop without branches.
+    `limits`, lower bounds that do so are returned. `kind` and `boxes` are constants to the
+    compiler, which leaves a loop without branches.
 
     The total is Σ gap; or Σ gap / Σ size for Bray–Curtis; or Σ (gap / size) for the other three.
     """

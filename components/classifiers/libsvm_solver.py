@@ -155,7 +155,7 @@ def calibrate(
     part, with C raised to match. Platt 2000.
     """
     generator = np.random.default_rng(seed)
-    count = max(2 * np.count_nonzero(margins < 1 + TOLERANCE), FIRST_WORKING_SET)
+    count = max(2 * int(np.sum(margins < 1 + TOLERANCE)), FIRST_WORKING_SET)
     share = min(MOST_CALIBRATING / count, 1.0)
     rows = generator.permutation(len(X))[: round(share * len(X))]
     X, signs, margins, folds = X[rows], signs[rows], margins[rows], np.arange(len(rows)) % 5

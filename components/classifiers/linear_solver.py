@@ -7,7 +7,7 @@ by the force that the row last exerted, and so on until what is left to gain is 
 """
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -38,12 +38,13 @@ def signed_rows(X: np.ndarray, positive: np.ndarray) -> np.ndarray:
 def solve_path(
     Z: np.ndarray,
     weights: np.ndarray,
-    Cs: Sequence[float],
+    Cs: Iterable[float],
     loss: str = "hinge",
     penalty: str = "l2",
     start: np.ndarray | None = None,
 ) -> np.ndarray:
-    """The solution for each of the rising `Cs`, shape (Cs, columns). Rows of weight 0 are ignored."""
+    """The solution for each of the rising `Cs`, shape (Cs, columns). Rows of weight 0 are
+    ignored."""
     solver = _Solver(Z, weights, loss == "hinge", penalty == "l1", start)
     return np.array([solver.solve(C) for C in Cs])
 
@@ -131,12 +132,13 @@ class _Solver:
         return np.abs(w).sum() if self.l1 else w @ w / 2
 
     def _newton_step(self, C: float) -> tuple[np.ndarray, float]:
-        """The step to the minimum of the quadratic model, and the decrease that its slope promises."""
+        """The step to the minimum of the quadratic model, and the decrease that its slope
+        promises."""
         w, pull, hessian = self.w, C * self.pull, C / self.width * self.curvature
         hessian.flat[:: len(w) + 1] += 1e-12 * hessian.trace() / len(w) + (1e-6 if self.l1 else 1.0)
         if not self.l1:
             step = np.linalg.solve(hessian, pull - w)
-            return step, step @ (pull - w)
+            return step, float(step @ (pull - w))
         step = _lasso(hessian, pull + hessian @ w, w.copy()) - w
         return step, step @ pull + self._penalty(w) - self._penalty(w + step)
 

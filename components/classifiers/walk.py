@@ -121,8 +121,8 @@ def next_leaf(
                 )
                 bound = greater(bound, two(rivals.node_cost, left))
                 wanted = (bound <= limits) & (load(walk.part, first) != two(rivals.node_part, left))
-                wanting_left |= np.int64(wanted & FIRST_ROW != 0) << packet
-                wanting_right |= np.int64(wanted >> QUERIES != 0) << packet
+                wanting_left |= int(wanted & FIRST_ROW != 0) << packet
+                wanting_right |= int(wanted >> QUERIES != 0) << packet
                 lean = lean + bound
                 store(walk.lanes, 0, bound)
                 for lane in range(QUERIES):

@@ -98,7 +98,8 @@ class PhysioNetDatabase(WfdbFolder):
             raise InputError(
                 f"{self.name} is not complete in {folder}, and fetching it from {self.url} failed: "
                 f"{_reason(error)}. Try again, or put its .hea, .dat and .atr files in that "
-                "folder, or set HARNESS_DATA to the folder above them. `dataset=demo` needs no files."
+                "folder, or set HARNESS_DATA to the folder above them. "
+                "`dataset=demo` needs no files."
             ) from error
 
     def _download(self, file: Path, sha256: str | None) -> None:

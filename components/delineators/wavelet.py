@@ -46,7 +46,8 @@ class Search(NamedTuple):
 
 
 QRS = Search(scale_s=0.006, on_fade=0.05, off_fade=0.1, least_mv=0.05)
-# P is timed back from the QRS onset. T is timed from the beat, at an RR of 1 s, and scales with √RR.
+# P is timed back from the QRS onset. T is timed from the beat, at an RR of 1 s, and scales with
+# √RR.
 P = Search(scale_s=0.016, on_fade=0.42, off_fade=0.7, usual_s=0.11, spread_s=0.07)
 T = Search(0.02, on_fade=0.3, off_fade=0.35, usual_s=0.27, spread_s=0.11, second_phase=0.7)
 

@@ -135,7 +135,8 @@ def _without_intruders(at: np.ndarray, strength: np.ndarray, beats: np.ndarray) 
 
 
 def _r_peaks(x: np.ndarray, at: np.ndarray) -> np.ndarray:
-    """Step 1-8: R is the highest point near the extreme, or the lowest if the complex points down."""
+    """Step 1-8: R is the highest point near the extreme, or the lowest if the complex points
+    down."""
     near = np.clip(at[:, None] + np.arange(-INTERVAL // 2, INTERVAL // 2 + 1), 0, len(x) - 1)
     heights = np.maximum(x[near], -x[near] / 2)
     return near[np.arange(len(at)), heights.argmax(axis=1)]

@@ -139,7 +139,8 @@ class WindowProjection(TransformerMixin, BaseEstimator):
             ica.fit(windows)
         if ica.n_iter_ >= self.max_iter:
             warnings.warn(
-                f"ICA did not converge in {self.max_iter} iterations. Its components span the right "
+                f"ICA did not converge in {self.max_iter} iterations. "
+                "Its components span the right "
                 "space but are not fully independent. feature.projection.max_iter allows more.",
                 MethodWarning,
                 stacklevel=1,

@@ -28,7 +28,8 @@ class WaveSegments:
         lead = recording.main_lead
         marks = recording.waves(lead)
         seconds = marks / recording.fs
-        flags, features = {}, {}
+        flags: dict[str, np.ndarray] = {}
+        features: dict[str, np.ndarray] = {}
         for wave in WAVES:
             statistics = _statistics(recording, marks[f"{wave}_on"], marks[f"{wave}_off"])
             flags[f"{wave}_present"] = np.isfinite(statistics["duration"]) * 1.0

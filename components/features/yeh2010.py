@@ -17,8 +17,8 @@ class Yeh2010:
     """Heights, slopes, durations and areas of the QRS complex, in mV and ms, and the RR ratio.
 
     Q and S are the troughs on either side of R, within the QRS complex. T′ is where the signal is
-    back at the level of the QRS onset after S, and R′ where it fell through that level before. Yeh et al. 2010,
-    Table 1.
+    back at the level of the QRS onset after S, and R′ where it fell through that level before. Yeh
+    et al. 2010, Table 1.
     """
 
     def __call__(self, recording: Recording) -> pd.DataFrame:

@@ -106,7 +106,8 @@ class PairwiseFScoreSelector(SupervisedSelector):
         if len(choices) == 1:
             [only] = choices.values()
             choices, self.C_ = {"": only}, only.C
-        self.tune_s_, self.tuned_ = seconds, {}
+        self.tune_s_ = seconds
+        self.tuned_: dict[str, float] = {}
         for scope, choice in choices.items():
             self.tuned_ |= {f"{scope}eta": choice.eta, f"{scope}C": choice.C}
             if "gmean_se" in choice.scores:

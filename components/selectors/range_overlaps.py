@@ -53,7 +53,7 @@ class RangeOverlapsSelector(SupervisedSelector):
         table, self.coverage_ = tables[widest], COVERAGES[widest]
 
         self.scores_ = table.sum(axis=0)
-        self.support_ = table.any(axis=0) if self.rule == "any" else _greedy(table)
+        self.support_ = self.scores_ > 0 if self.rule == "any" else _greedy(table)
         pairs = zip(class_pairs(len(self.classes_)), table, strict=True)
         self.unseparated_ = [
             "-".join(map(str, self.classes_[[*pair]])) for pair, row in pairs if not row.any()
@@ -64,7 +64,8 @@ class RangeOverlapsSelector(SupervisedSelector):
         }
         if self.unseparated_:
             warnings.warn(
-                f"no feature's ranges separate {', '.join(self.unseparated_)}, even in their central "
+                f"no feature's ranges separate {', '.join(self.unseparated_)}, even in their "
+                "central "
                 f"{COVERAGES[-1]:.0%}.{'' if self.support_.any() else ' All features are kept.'}",
                 MethodWarning,
                 stacklevel=1,

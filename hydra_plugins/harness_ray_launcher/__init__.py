@@ -4,6 +4,7 @@ Hydra's own Ray plugin pins a cloudpickle that today's joblib cannot use. Hydra 
 in this namespace only, and imports them all at every start, so the heavy imports come late.
 """
 
+import logging
 from collections.abc import Sequence
 
 from hydra.core.utils import JobReturn, JobStatus
@@ -31,7 +32,7 @@ class RayLauncher(Launcher):
         import ray
         from ray.util.joblib import register_ray
 
-        ray.init(address=self.address, logging_level="ERROR", log_to_driver=False)
+        ray.init(address=self.address, logging_level=logging.ERROR, log_to_driver=False)
         register_ray()
         workers = max(int(ray.cluster_resources()["CPU"]) // self.cpus_per_job, 1)
         loader = self.context.config_loader

@@ -78,8 +78,10 @@ def test_no_run_is_missed_among_thousands(harness, here):
                 {"value": "iif(key = 'combination', n, value)"} if table == "tags" else {}
             )
             connection.execute(
-                "WITH RECURSIVE numbers(n) AS (SELECT 1 UNION SELECT n + 1 FROM numbers WHERE n < 1200) "
-                f"INSERT INTO {table} SELECT {', '.join(changed.get(name, name) for name in columns)} FROM {table}, numbers"
+                "WITH RECURSIVE numbers(n) AS (SELECT 1 UNION SELECT n + 1 FROM numbers WHERE n < "
+                "1200) "
+                f"INSERT INTO {table} SELECT "
+                f"{', '.join(changed.get(name, name) for name in columns)} FROM {table}, numbers"
             )
     assert board(harness)["run_id"].nunique() == 1201
 

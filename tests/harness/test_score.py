@@ -29,7 +29,7 @@ def read(tmp_path, content):
         *(CLEAN.replace(",", delimiter) for delimiter in (";", "\t", ", ")),
         *(CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\n,,\n\n")),
         "sep=;\n" + CLEAN.replace(",", ";").replace("370", "370,0"),
-        '" Predicted ","RECORD","Sample"\n"E","4015","77"\n"a","100.0","1662.0"\n"L","100","3.7e2"\n',
+        '" Predicted ","RECORD","Sample"\n"E","4015","77"\n"a","100.0","1662.0"\n"L",100,3.7e2',
         ",record,sample,predicted\n0,100,370,N\n1,100,1662,S\n2,04015,77,V",
         "record,sample,predicted\n1,100,370,N\n2,100,1 662,S\n3,04015,77,V",
     ],

@@ -82,8 +82,8 @@ def test_sweeps_have_their_sizes():
         )
     assert sizes == {
         "albuquerque2016": 8, "cross_database": 6, "delannoy2010": 4, "leakage": 12, "opf_distances": 6,
-        "papers": 7, "wrapper127": 127, "ye2012": 7, "ye2012_cv": 1, "yeh2010": 16, "zhang2014": 3,
-        "zhang2014_random": 3,
+        "papers": 7, "wrapper127": 127, "ye2012": 7, "ye2012_cv": 1, "yeh2010": 16,
+        "zhang2014": 3, "zhang2014_random": 3,
     }  # fmt: skip
 
 

@@ -27,7 +27,8 @@ def naive_opf(X, y, queries, name):
     """Kruskal's tree, then minimax paths over the complete graph."""
     D, size = distances(X, X, name), len(X)
     part, prototypes = np.arange(size), set()
-    for _, i, j in sorted((D[i, j], i, j) for i in range(size) for j in range(i + 1, size)):
+    edges = sorted((D[i, j], i, j) for i in range(size) for j in range(i + 1, size))
+    for _, i, j in edges:
         if part[i] != part[j]:
             part[part == part[i]] = part[j]
             prototypes |= {i, j} if y[i] != y[j] else set()
