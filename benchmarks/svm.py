@@ -12,7 +12,7 @@ from components.classifiers.linear_solver import signed_rows, solve_path
 from components.tuning import class_weights
 
 CS = 10.0 ** np.arange(-5, 2)
-LIBLINEAR_PASSES = 20_000
+LIBLINEAR_PASSES = 5000
 
 
 def main() -> None:

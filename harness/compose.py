@@ -10,6 +10,7 @@ from typing import Any
 
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra._internal.utils import create_config_search_path
+from hydra.core.config_search_path import SearchPathQuery
 from hydra.errors import HydraException
 from hydra.types import RunMode
 from omegaconf import OmegaConf
@@ -38,7 +39,7 @@ class UnknownSettingError(InputError):
 def loader(options: Options) -> ConfigLoaderImpl:
     search_path = create_config_search_path(str(CONF))
     for folder in options.user_folders:
-        search_path.append("user", f"file://{folder}")
+        search_path.prepend("user", f"file://{folder}", anchor=SearchPathQuery("schema"))
     return ConfigLoaderImpl(search_path)
 
 

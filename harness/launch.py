@@ -80,7 +80,7 @@ class _JobConfigs(ConfigLoaderImpl):
         return config
 
 
-def launcher_config(words: Sequence[str], options: Options) -> DictConfig:
+def launcher_config(words: Sequence[str]) -> DictConfig:
     """Compose the `hydra/launcher=...` and `hydra.launcher...` words of a command."""
     for word in words:
         extra, module = EXTRAS.get(word.removeprefix("hydra/launcher="), ("", ""))
@@ -93,7 +93,7 @@ def launcher_config(words: Sequence[str], options: Options) -> DictConfig:
         scratch = escaped(str(cache_folder() / "launches" / uuid.uuid4().hex))
         words = [*words, f"hydra.sweep.dir={QuotedString(scratch, Quote.single).with_quotes()}"]
     try:
-        config = loader(options).load_configuration(
+        config = loader(Options()).load_configuration(
             "launch", list(words), RunMode.MULTIRUN, from_shell=False
         )
     except (HydraException, OmegaConfBaseException) as error:
@@ -104,13 +104,11 @@ def launcher_config(words: Sequence[str], options: Options) -> DictConfig:
     return config
 
 
-def launch(
-    plans: Sequence[Plan], task: Task, config: DictConfig, options: Options
-) -> list[Verdict]:
+def launch(plans: Sequence[Plan], task: Task, config: DictConfig) -> list[Verdict]:
     """Run every plan. A worker that dies fails its own run, not the others."""
     HydraConfig.instance().set_config(config)
     context = HydraContext(
-        config_loader=_JobConfigs(loader(options).get_search_path()), callbacks=Callbacks(config)
+        config_loader=_JobConfigs(loader(Options()).get_search_path()), callbacks=Callbacks(config)
     )
     launcher = Plugins.instance().instantiate_launcher(
         hydra_context=context, task_function=task, config=config

@@ -30,7 +30,7 @@ def run(words: Sequence[str], multirun: bool, options: Options, config_file: Pat
         parse(split_words(line), options, True) | common
         for line in (sweep.grids if sweep else [""])
     ]
-    launcher = launcher_config(for_hydra, options)
+    launcher = launcher_config(for_hydra)
     summary = locate(sweep.summary) if sweep and sweep.summary else None
     if "subsets(" in " ".join([*words, *(sweep.grids if sweep else ())]):
         summary = summary or summaries.subsets
@@ -54,7 +54,7 @@ def run(words: Sequence[str], multirun: bool, options: Options, config_file: Pat
     if done := len(agenda.plans) - len(pending):
         terminal.say(f"{done} of {len(agenda.plans)} already done; force=true runs them again")
     task = Task(store, ids, options.import_paths(), len(pending))
-    verdicts = launch(pending, task, launcher, options) if pending else []
+    verdicts = launch(pending, task, launcher) if pending else []
 
     runs = _finished_runs(agenda.plans, store)
     failures = _failures(pending, verdicts, runs)

@@ -128,6 +128,9 @@ def solve(
         violators = outside[margins[outside] < 1 - TOLERANCE]
         if not len(violators):
             return machine, margins
+        if len(machine.support) > len(X) / 5:  # further rounds would cost more than they save
+            working = np.arange(len(X))
+            continue
         room = max(len(machine.support), FIRST_WORKING_SET)
         if len(violators) <= room:  # nearly there: those close to the margin may be needed next
             count = min(room, 2 * len(violators) + room // 5)

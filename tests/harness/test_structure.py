@@ -80,11 +80,9 @@ def test_sweeps_have_their_sizes():
         sizes[name] = len(
             {config.name + config.method() for config in compose_all(expand(grids), Options(), ())}
         )
-    assert sizes == {
-        "albuquerque2016": 8, "cross_database": 6, "delannoy2010": 4, "leakage": 12, "opf_distances": 6,
-        "papers": 7, "wrapper127": 127, "ye2012": 7, "ye2012_cv": 1, "yeh2010": 16,
-        "zhang2014": 3, "zhang2014_random": 3,
-    }  # fmt: skip
+    expected = {"albuquerque2016": 8, "opf_distances": 6, "delannoy2010": 4, "wrapper127": 127}
+    expected |= {"zhang2014": 3, "zhang2014_random": 3, "yeh2010": 16, "ye2012": 7, "ye2012_cv": 1}
+    assert sizes == expected | {"leakage": 12, "papers": 7, "cross_database": 6}
 
 
 def test_a_digest_follows_imports(tmp_path, monkeypatch):
