@@ -17,7 +17,7 @@ from harness.compose import compose
 from harness.config import HANDLING, Config
 from harness.job import FAILED, execute
 from harness.options import Options
-from harness.outcome import ANSWER_COLUMNS, Outcome, score_answers
+from harness.outcome import ANSWER_COLUMNS, Outcome, detection_scores, score_answers
 from harness.overrides import expand, parse
 from harness.plan import Plan
 from harness.prediction_files import TABLE_SUFFIXES, read_predictions
@@ -159,4 +159,6 @@ def _outcome(study: Study, answers: pd.DataFrame) -> Outcome:
             "out hard beats would flatter +P, Sp, NPV, F1, H, κ and jκ, so those are withheld."
         )
         outcome.warnings.append(reason)
+    else:
+        outcome.metrics |= detection_scores(outcome.predictions)
     return outcome

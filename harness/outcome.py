@@ -43,13 +43,13 @@ def score_answers(study: Study, answers: pd.DataFrame, incomplete: bool = False)
     predictions = answers.loc[answers["true"] != UNSCORED, [*first, *answers.columns.drop(first)]]
     tally = Tally.of(predictions, labels.classes, labels.averaged)
     repeats = tally.counts.shape[1]
-    is_beat, is_found = predictions["true"] != NO_BEAT, predictions["detected"] != MISSING
+    is_beat = predictions["true"] != NO_BEAT
 
     metrics = tally.metrics()
     metrics["n_test"] = is_beat.sum() / repeats
     metrics["rejected"] = (predictions["predicted"] == REJECTED).mean()
     if (predictions["detected"] != predictions["sample"]).any() or not is_beat.all():
-        metrics |= {"qrs_se": is_found[is_beat].mean(), "qrs_ppv": is_beat[is_found].mean()}
+        metrics |= detection_scores(predictions)
     for column in predictions.filter(like="predicted_"):
         metrics[column.replace("predicted", "accuracy")] = (
             predictions[column] == predictions["true"]
@@ -86,6 +86,11 @@ def score_answers(study: Study, answers: pd.DataFrame, incomplete: bool = False)
     }
     defined = shown(pd.DataFrame([metrics], dtype=float)).iloc[0].dropna().to_dict()
     return Outcome(predictions, defined, tags=tags, files=files)
+
+
+def detection_scores(predictions: pd.DataFrame) -> dict[str, float]:
+    is_beat, is_found = predictions["true"] != NO_BEAT, predictions["detected"] != MISSING
+    return {"qrs_se": float(is_found[is_beat].mean()), "qrs_ppv": float(is_beat[is_found].mean())}
 
 
 def _confusion(tally: Tally) -> pd.DataFrame:

@@ -104,7 +104,7 @@ def test_a_model_cannot_name_code_to_run(target):
 
 
 def test_a_model_of_format_1_still_opens_and_answers_alike():
-    """The files were written by the first release, from simulated data. Never write them again."""
+    """The files were written in format 1, from simulated data. Never write them again."""
     model = load_model(lambda name: (FORMAT_1 / name).read_bytes())
     found, expected = (
         model.classify(read_signals(FORMAT_1 / "simulated")),

@@ -26,8 +26,7 @@ def test_the_wheel_runs_in_a_folder_with_a_conf_of_its_own(here, monkeypatch):
         (here / "conf" / name).write_text("defaults: [something: else]")
     monkeypatch.setenv("PYTHONPATH", str(here / "site"))
     finish(start("sweep=delannoy2010", *SMALL, "classifier=lda", "feature=rr"))
-    [run] = stored()
-    assert "+" not in run.tags["code_version"]  # a checkout would have added its commit
+    assert "+" not in stored()[0].tags["code_version"]  # a checkout would have added its commit
     assert (here / "site/harness/templates/report.html").is_file()
 
 
