@@ -1,4 +1,5 @@
 import os
+import secrets
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -67,6 +68,8 @@ def test_ray_workers_log_to_a_server(serial, here, monkeypatch):
     server += ["--backend-store-uri=sqlite:///mlflow.db", "--artifacts-destination=served"]
     monkeypatch.setenv("MLFLOW_SERVER_ENABLE_JOB_EXECUTION", "false")
     monkeypatch.setenv("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", "0")  # loopback only, on Linux too
+    monkeypatch.setenv("RAY_AUTH_MODE", "token")
+    monkeypatch.setenv("RAY_AUTH_TOKEN", secrets.token_hex())
     # Without this file Ray asks the cloud providers' metadata addresses where it is, even with its
     # usage statistics off.
     (here / "ray_bootstrap_config.yaml").write_text("provider: {type: local}\n")
