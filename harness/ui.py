@@ -34,7 +34,8 @@ def serve(store: Store, port: int) -> int:
                 time.sleep(0.2)
             if server.poll() is None:
                 print(
-                    f"The MLflow UI is at http://{HOST}:{port}/#/experiments. Ctrl-C stops it.",
+                    f"The UI is at http://{HOST}:{port}/#/experiments?workflowType=machine_learning\n"
+                    "Ctrl-C stops it.",
                     flush=True,
                 )
             server.wait()
