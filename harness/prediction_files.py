@@ -108,11 +108,7 @@ def _csv_rows(text: str, file: Path) -> Iterator[tuple[str, dict[str, str]]]:
                 [_trimmed(cell) for cell in row],
                 f"{file.name} line {start + 1 + reader.line_num}",
             )
-            if (
-                not any(cells)
-                or cells[0].startswith("#")
-                or [cell.casefold() for cell in cells] == names
-            ):
+            if not any(cells) or _is_comment(cells) or [cell.casefold() for cell in cells] == names:
                 continue
             if any(cells[len(names) :]):
                 if len(cells) != len(names) + 1 or names[0] == "":
@@ -155,6 +151,11 @@ def _header(lines: list[str], file: Path) -> tuple[int, str, list[str]]:
     )
 
 
+def _is_comment(cells: list[str]) -> bool:
+    """A spreadsheet's #N/A beside other cells is a fault, not a comment."""
+    return cells[0].startswith("# ") or (cells[0].startswith("#") and not any(cells[1:]))
+
+
 def _trimmed(cell: str) -> str:
     """Without spaces, invisible marks, and what spreadsheets put round text."""
     cell = cell.strip().strip("\ufeff\u200b").strip()
@@ -191,6 +192,8 @@ def _record(text: str, catalogue: Catalogue, where: str) -> str:
     """A spreadsheet may have made 100.0 of record 100, or 4015 of 04015."""
     number = re.fullmatch(r"0*(\d+)(?:[.,]0*)?", text)
     plain = number[1] if number else text.casefold()
+    if re.fullmatch(r"\d[.,]\d+e\+\d\d", plain):
+        plain = f"{float(plain.replace(',', '.')):.15g}"
     found = [name for name in catalogue.names if plain in (name.casefold(), name.lstrip("0"))]
     if len(found) != 1:
         raise InputError(

@@ -23,6 +23,7 @@ def read(tmp_path, content):
     "content",
     [
         CLEAN,
+        CLEAN.replace("100,", "1.00E+02,") + "# the end, at last",
         codecs.BOM_UTF8 + CLEAN.encode(),
         *(CLEAN.encode(encoding) for encoding in ("utf-16", "utf-16-le", "utf-16-be")),
         f"Résultats, été\n\n{CLEAN}".encode("cp1252"),
@@ -42,6 +43,7 @@ def test_a_csv_as_people_save_it(tmp_path, content):
     ("line", "message"),
     [
         ("100,900,Z", "'Z' is not a label"),
+        ("#N/A,900,N", "no record '#N/A'"),
         ("101,900,N", "no record '101'"),
         ("100,370.0,V", "repeats sample 370 of record 100, from p.csv line 2"),
         ("100,2.5,N", "not a whole number"),
