@@ -26,7 +26,8 @@ def counts(**overrides):
 
 def test_class_counts_are_the_field_s(mitdb):
     assert counts() == [[45866, 944, 3788, 415, 8], [44259, 1837, 3221, 388, 7]]
-    assert counts(pipeline="yeh2010")[1] == [8087, 4126, 5245, 2053, 1590]
+    # Yeh's Table 3 differs from the annotations in a few records, above all 212 and 231.
+    assert counts(pipeline="yeh2010")[1] == [8086, 4126, 5245, 2053, 1590]
     # Ye's Table II, for the classes in which the paper dropped no beat at a record's ends.
     train, test = counts(labels="mit16", split="class_oriented")
     assert (train[3], test[3], train[6:8], test[6:8]) == (1019, 1527, [75, 236], [75, 236])
