@@ -19,17 +19,15 @@ from components.sources import source_digest
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-# For the small pieces of a kernel: compiled into their caller, with no call between them.
-_PIECE = {
-    "forceinline": True,
-    "error_model": "numpy",
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-}
-inlined: Callable[[Callable[..., Any]], Any] = numba.njit(**_PIECE)
-# The same for code that makes no arrays. It then counts no references to those that it is given,
-# so threads that share them write to no common memory.
-hot: Callable[[Callable[..., Any]], Any] = numba.njit(_nrt=False, **_PIECE)
+# For the small pieces of a kernel: compiled into their caller, with no call between them. They
+# make no arrays and count no references, so threads that share arrays write to no common memory.
+hot: Callable[[Callable[..., Any]], Any] = numba.njit(
+    _nrt=False,
+    forceinline=True,
+    error_model="numpy",
+    no_cpython_wrapper=True,
+    no_cfunc_wrapper=True,
+)
 
 
 def kernel(function: Callable[..., Any], **options: Any) -> Any:

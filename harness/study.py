@@ -123,8 +123,7 @@ class Study:
                     odd = [*columns.symmetric_difference(part.columns), "in another order"][0]
                     raise InputError(
                         f"records {first} and {name} give different features ({odd}). "
-                        "If they differ "
-                        "in their number of leads, set lead=A."
+                        "If they differ in their number of leads, set lead=A."
                     )
                 table[own.index[rows]] = part.to_numpy()[own["row"].to_numpy()[rows]]
         return pd.DataFrame(table, columns=columns, copy=False), all_cached
@@ -135,7 +134,7 @@ class Study:
 
     @cached_property
     def _labelled(self) -> np.ndarray:
-        return ~self.beats["true"].isin([UNSCORED, NO_BEAT]).to_numpy()
+        return _has_class(self.beats)
 
     @cached_property
     def _divided(self) -> tuple[pd.DataFrame, list[Fold]]:
@@ -148,7 +147,7 @@ class Study:
             beats = pd.concat([beats[kept], others], ignore_index=True)
             test = beats["external"].to_numpy()
             folds = [Fold(np.pad(fold.train[kept], (0, len(others))), test) for fold in folds]
-        labelled = ~beats["true"].isin([UNSCORED, NO_BEAT]).to_numpy()
+        labelled = _has_class(beats)
         for side in Fold._fields:
             masks = [labelled & getattr(fold, side) for fold in folds]
             if not (all if side == "train" else any)(mask.any() for mask in masks):
@@ -182,3 +181,7 @@ class Study:
             for records in self.names
             for name, checksum in records.checksums.items()
         )
+
+
+def _has_class(beats: pd.DataFrame) -> np.ndarray:
+    return ~beats["true"].isin([UNSCORED, NO_BEAT]).to_numpy()
