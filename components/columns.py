@@ -1,4 +1,5 @@
-"""Feature names. `A.qrs_duration` belongs to lead A, `pre_rr` to every lead.
+"""Feature names. `A.qrs_duration` belongs to lead A, `pre_rr` to every lead, and
+`AB.qrs_likeness` is computed from both.
 
 In a union, a name starts with that of its feature set: `seg:A.qrs_duration`.
 """
@@ -8,12 +9,18 @@ from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 
 _LEAD = re.compile(r"(?:^|:)([AB])\.")
+_LEADS = re.compile(r"(?:^|:)(AB|A|B)\.")
 
 
 def lead_of(column: str) -> str | None:
     """The lead that a feature was computed on; None if it is common to all, as RR intervals are."""
     found = _LEAD.search(column)
     return found[1] if found else None
+
+
+def leads_needed(columns: Iterable[str]) -> set[str]:
+    """The leads that a record must have to give these features."""
+    return {lead for column in columns if (found := _LEADS.search(column)) for lead in found[1]}
 
 
 def columns_by_lead(columns: Iterable[str]) -> dict[str, list[str]]:

@@ -1,8 +1,9 @@
 """What the user is told when something is wrong."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from numbers import Integral, Real
+from typing import Any
 
 
 class InputError(ValueError):
@@ -36,10 +37,30 @@ def require_choice(setting: str, value: object, choices: Iterable[object]) -> No
         raise InputError(f"{setting} cannot be {value!r}. Choose one of {listed}.")
 
 
-def require_positive(setting: str, *values: object, whole: bool = False) -> None:
-    """Refuse a setting unless each value is None, which means "choose for me", or above 0."""
+def require_positive(
+    setting: str, *values: object, whole: bool = False, or_null: bool = False
+) -> None:
+    """Refuse a setting unless each value is above 0. `or_null` allows "choose for me" too."""
     for value in values:
-        is_number = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
-        if value is not None and not (is_number and 0 < value < float("inf")):  # type: ignore[operator]
+        if not (value is None and or_null) and not 0 < _number(value, whole) < float("inf"):
             kind = "whole number" if whole else "number"
             raise InputError(f"{setting} cannot be {value!r}. Give a {kind} above 0.")
+
+
+def require_grid(setting: str, values: Any) -> None:
+    """Refuse a setting unless it lists one or more numbers above 0."""
+    if isinstance(values, str) or not isinstance(values, Collection) or not len(values):
+        raise InputError(f"{setting} cannot be {values!r}. Give a list, like [1,10].")
+    require_positive(setting, *values)
+
+
+def require_between(setting: str, value: object, low: float, high: float) -> None:
+    """Refuse a setting outside a range, ends included."""
+    if not low <= _number(value) <= high:
+        raise InputError(f"{setting} cannot be {value!r}. Give a number from {low:g} to {high:g}.")
+
+
+def _number(value: Any, whole: bool = False) -> float:
+    """NaN, which is in no range, for anything else."""
+    is_number = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
+    return value if is_number else float("nan")

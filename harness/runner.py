@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from components.chain import inliers_of
-from components.columns import columns_by_lead
+from components.columns import leads_needed
 from components.labels import NO_BEAT
 from components.progress import track
 from components.splits import INTRA_PATIENT, Fold
@@ -40,7 +40,7 @@ def evaluate(config: Config, study: Study, fit_key: str) -> Outcome:
     outcome.tags["features_cached"] = str(from_cache).lower()
     describe_fits(outcome, results, data, config["plots"])
     outcome.model = results[0].fitted
-    outcome.leads = sorted({config["lead"] or "A", *columns_by_lead(table.columns)})
+    outcome.leads = sorted({config["lead"] or "A", *leads_needed(table.columns)})
     return outcome
 
 

@@ -36,7 +36,7 @@ class ParzenClassifier(ClassifierMixin, BaseEstimator):
         self.bandwidth = bandwidth
 
     def check_settings(self) -> None:
-        require_positive("classifier.bandwidth", self.bandwidth)
+        require_positive("classifier.bandwidth", self.bandwidth, or_null=True)
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         self.check_settings()

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
 
-from components.errors import require_positive
+from components.errors import require_between, require_positive
 from components.kernels import thread_count
 from components.tuning import class_weights
 from components.validation import query_data, training_data
@@ -42,8 +42,11 @@ class BoostingClassifier(ClassifierMixin, BaseEstimator):
     def check_settings(self) -> None:
         require_positive("classifier.rounds", self.rounds, whole=True)
         require_positive("classifier.leaves", self.leaves, whole=True)
+        require_between("classifier.leaves", self.leaves, 2, 100_000)
         require_positive("classifier.learning_rate", self.learning_rate)
         require_positive("classifier.feature_share", self.feature_share)
+        require_between("classifier.feature_share", self.feature_share, 0, 1)
+        require_between("classifier.balance", self.balance, 0, 1)
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         import lightgbm  # here, since on macOS it needs a library that other users can do without

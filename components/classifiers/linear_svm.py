@@ -11,7 +11,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 
 from components.classifiers.linear_solver import signed_rows, solve_path
 from components.classifiers.one_against_one import class_pairs, ranked_votes
-from components.errors import require_choice, require_positive
+from components.errors import require_choice, require_grid, require_positive
 from components.kernels import in_threads, working_time
 from components.tuning import CRITERIA, class_weights, pooled_scores, tuning_folds
 from components.validation import query_data, training_data
@@ -58,8 +58,9 @@ class LinearSVMClassifier(ClassifierMixin, BaseEstimator):
         self.random_state = random_state
 
     def check_settings(self) -> None:
-        require_positive("classifier.C", self.C, *self.C_grid)
-        require_positive("classifier.folds", self.folds, whole=True)
+        require_positive("classifier.C", self.C, or_null=True)
+        require_grid("classifier.C_grid", self.C_grid)
+        require_positive("classifier.folds", self.folds, whole=True, or_null=True)
         require_choice("classifier.weighted", self.weighted, (True, False))
         require_choice("classifier.loss", self.loss, ("hinge", "squared_hinge"))
         require_choice("classifier.penalty", self.penalty, ("l2", "l1"))

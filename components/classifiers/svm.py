@@ -12,7 +12,7 @@ from sklearn.utils.metaestimators import available_if
 
 from components.classifiers.libsvm_solver import Machine, Nodes, calibrate, kernel_sums, solve
 from components.classifiers.one_against_one import class_pairs, coupled, votes
-from components.errors import require_choice, require_positive
+from components.errors import require_choice, require_grid, require_positive
 from components.kernels import in_threads, working_time
 from components.tuning import CRITERIA, class_weights, pooled_scores, tuning_folds, tuning_sample
 from components.validation import query_data, training_data
@@ -65,11 +65,12 @@ class SVMClassifier(ClassifierMixin, BaseEstimator):
         self.random_state = random_state
 
     def check_settings(self) -> None:
-        require_positive("classifier.C", self.C, *self.C_grid)
-        require_positive(
-            "classifier.gamma", None if self.gamma == "scale" else self.gamma, *self.gamma_grid
-        )
-        require_positive("classifier.folds", self.folds, whole=True)
+        require_positive("classifier.C", self.C, or_null=True)
+        require_grid("classifier.C_grid", self.C_grid)
+        if self.gamma != "scale":
+            require_positive("classifier.gamma", self.gamma, or_null=True)
+        require_grid("classifier.gamma_grid", self.gamma_grid)
+        require_positive("classifier.folds", self.folds, whole=True, or_null=True)
         require_choice("classifier.criterion", self.criterion, CRITERIA)
         require_choice("classifier.weighted", self.weighted, (True, False))
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from components.errors import require_positive
+from components.errors import require_between
 
 
 @dataclass
@@ -18,7 +18,7 @@ class AnnotatedBeats:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        require_positive("beats.sd_s", self.sd_s or None)
+        require_between("beats.sd_s", self.sd_s, 0, 1)
 
     def from_reference(self, samples: np.ndarray, fs: float, length: int) -> np.ndarray:
         # The record's own beats take part in the seed, so that records get different shifts.

@@ -30,4 +30,5 @@ class PatientRelative:
             relative_shape(replace(recording, beats=recording.beats[rows]), rhythm.iloc[rows])
             for rows in stretches
         ]
-        return side_by_side(rhythm, pd.concat(shapes, ignore_index=True))
+        shape = pd.concat(shapes, ignore_index=True).add_prefix(f"{''.join(recording.leads)}.")
+        return side_by_side(rhythm, shape)

@@ -6,37 +6,70 @@ import pandas as pd
 from components.features.rhythm import rr_intervals
 from components.recording import Recording
 
-SPANS = {"near": 9, "local": 33, "long": 301}  # beats
+SPANS = {"near": 9, "local": 33, "long": 301, "hour": 6001}  # beats
 STEADIEST = 0.015  # no heart is steadier than this, and sampling alone adds as much
+LONGEST_PATTERN = 4  # beats, as in quadrigeminy
+SINUS_RANGE = 0.25  # the sinus interval is seldom further under that of the hour's slow beats
+RESTING_S = 0.65  # a rhythm beyond that range and faster than this is no yardstick for its beats
+ABRUPT = 0.18  # the sinus node seldom changes its interval by this much in one beat
 
 
 def relative_rhythm(recording: Recording) -> pd.DataFrame:
     intervals = np.log(rr_intervals(recording).clip(0.15, 3.0))
     pre, post = intervals["pre_rr"], intervals["post_rr"]
-    change = (post - pre).abs()
+    # An early beat and its pause average out, so the median of this holds in bigeminy too.
+    cycle = np.logaddexp(pre, post) - np.log(2)
+    slow = _around(pre, "hour").quantile(0.75)
+    sinus = np.maximum(_around(cycle, "local").median(), slow - SINUS_RANGE)
+    floor = np.minimum(slow - SINUS_RANGE, np.log(RESTING_S))
+    step_in, step_out = pre.diff().fillna(0), post - pre
 
-    def around(values: pd.Series, span: str) -> pd.api.typing.Rolling:
-        return values.rolling(SPANS[span], center=True, min_periods=1)
-
-    features = {"post_over_pre": post - pre, "pre_over_previous": pre.diff().fillna(0)}
-    for span in SPANS:
-        usual = around(pre, span).median()
+    features = {
+        "pre": pre,
+        "pre_over_previous": step_in,
+        "post_over_pre": step_out,
+        "pre_over_sinus": pre - sinus,
+        "post_over_sinus": post - sinus,
+        "pre_over_hour_slow": pre - slow,
+        "pre_over_past": (pre - pre.rolling(8, min_periods=1).median().shift()).fillna(0),
+        "pre_over_future": pre - post[::-1].rolling(8, min_periods=1).median()[::-1],
+    }
+    for span in ("near", "local", "long"):
+        usual = np.maximum(_around(cycle, span).median(), floor)
         features[f"pre_over_{span}"] = pre - usual
         features[f"post_over_{span}"] = post - usual
         # Where most beats are premature, the longer intervals are the heart's own.
-        features[f"pre_over_{span}_slow"] = pre - around(pre, span).quantile(0.85)
-    for span in ("local", "long"):
-        # In fibrillation even the steadiest quarter of the changes is large; with ectopy it is not.
-        unsteadiness = around(change, span).quantile(0.25) + STEADIEST
-        features[f"{span}_unsteadiness"] = unsteadiness
-        features[f"{span}_surprise"] = features[f"pre_over_{span}"] / unsteadiness
-        features[f"{span}_rank"] = around(pre, span).rank(pct=True)
-    local = features["pre_over_local"]
-    features["pre_over_past"] = (pre - pre.rolling(8, min_periods=1).median().shift()).fillna(0)
-    features["pre_over_future"] = pre - post[::-1].rolling(8, min_periods=1).median()[::-1]
-    features["pause"] = np.logaddexp(local, features["post_over_local"]) - np.log(2)
-    features["step_surprise"] = features["pre_over_previous"] / features["local_unsteadiness"]
-    features["pause_surprise"] = features["post_over_pre"] / features["local_unsteadiness"]
+        features[f"pre_over_{span}_slow"] = pre - np.maximum(
+            _around(pre, span).quantile(0.85), floor
+        )
+        features[f"{span}_rank"] = _around(pre, span).rank(pct=True)
+    features["pause"] = cycle - _around(cycle, "local").median()
     for name, shift in (("previous", 1), ("second_previous", 2), ("second_next", -2)):
-        features[f"{name}_over_local"] = local.shift(shift, fill_value=0)
+        features[f"{name}_over_local"] = features["pre_over_local"].shift(shift, fill_value=0)
+
+    # An ectopic run starts and ends abruptly, however long it lasts. Sinus tachycardia does not.
+    features["run_entry"] = entry = step_in.where(step_in.abs() > ABRUPT).ffill().fillna(0)
+    features["run_exit"] = end = step_out.where(step_out.abs() > ABRUPT).bfill().fillna(0)
+    features["run_depth"] = depth = np.maximum(np.maximum(entry, -end), pre - slow)
+
+    novelty = _novelty(pre, post)
+    for span in ("near", "local"):
+        features[f"{span}_disorder"] = disorder = _around(novelty, span).median() + STEADIEST
+        features[f"{span}_surprise"] = (pre - sinus) / disorder
+    for name, change in (("step", step_in), ("pause", step_out), ("run", depth)):
+        features[f"{name}_surprise"] = change / features["local_disorder"]
     return pd.DataFrame(features)
+
+
+def _novelty(pre: pd.Series, post: pd.Series) -> pd.Series:
+    """How far a beat's two intervals are from those of any beat close by.
+
+    It is small in any rhythm that repeats, bigeminy too, and large in fibrillation.
+    """
+    lags = [lag for lag in range(-LONGEST_PATTERN, LONGEST_PATTERN + 1) if lag]
+    gaps = [np.hypot(pre.diff(lag), post.diff(lag)) for lag in lags]
+    return pd.concat(gaps, axis=1).min(axis=1).fillna(0)
+
+
+def _around(values: pd.Series, span: str) -> pd.api.typing.Rolling:
+    return values.rolling(SPANS[span], center=True, min_periods=1)

@@ -5,13 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from components.features.tables import of_lead, ratio, side_by_side
+from components.features.tables import ratio
 from components.recording import Recording
 
 WAVES_S = {"p": (-0.26, -0.07), "qrs": (-0.08, 0.10), "t": (0.12, 0.36)}
 ALIGNMENT_S = 0.03  # detectors and annotators put a beat this far from one another
 LOOKALIKES = 15
 NEARBY_BEATS = 31
+P_SPANS = {"near": 11, "local": 41}  # beats
+CONDUCTED = 0.85  # the least likeness of a QRS complex that took the dominant one's path
 SMALL_MV = 0.005
 
 
@@ -20,34 +22,58 @@ def relative_shape(recording: Recording, rhythm: pd.DataFrame) -> pd.DataFrame:
     rhythm = rhythm.reset_index(drop=True)
     dominant = _dominant(recording, rhythm)
     recording = _aligned(recording, dominant)
-    leads = side_by_side(*(_lead_features(recording, lead, dominant) for lead in recording.leads))
 
-    features = {}
-    for wave in WAVES_S:  # all leads together
-        rows = _all_leads(recording, wave)
+    # Which lead shows a change differs between patients, so the leads' order must not matter.
+    leads = [_lead_features(recording, lead, dominant) for lead in recording.leads]
+    features = {
+        f"{side}_{name}": extreme([lead[name] for lead in leads], axis=0)
+        for name in leads[0]
+        for side, extreme in (("least", np.min), ("most", np.max))
+    }
+    waves = {wave: _all_leads(recording, wave) for wave in WAVES_S}
+    for wave, rows in waves.items():
         features[f"{wave}_likeness"] = _cosine(rows, np.median(rows[dominant], axis=0))
-    qrs, likeness = _all_leads(recording, "qrs"), pd.Series(features["qrs_likeness"])
+    qrs, likeness = waves["qrs"], pd.Series(features["qrs_likeness"])
     for name, step in (("previous", 1), ("next", -1)):
         features[f"{name}_qrs_likeness"] = likeness.shift(step, fill_value=1)
         features[f"qrs_like_{name}"] = _cosine(qrs, np.roll(qrs, step, axis=0))
-    features["nearby_p_likeness"] = _nearby(features["p_likeness"])
+
+    conducted = likeness > CONDUCTED
+    features["conducted_over_sinus"] = _since(conducted, recording, rhythm)
+    features |= _p_against_neighbours(waves["p"], conducted & (rhythm["pre_over_near"] >= -0.03))
 
     # One beat's timing is noisy evidence; that of all the beats of its shape is much less so.
-    for wave in ("p", "qrs"):
-        lookalikes = _lookalikes(_all_leads(recording, wave))
-        for name in ("pre_over_local", "pre_over_long_slow", "post_over_pre"):
-            features[f"{wave}_lookalikes_{name}"] = np.median(
-                rhythm[name].to_numpy()[lookalikes], axis=1
-            )
-        features[f"{wave}_lookalikes_likeness"] = features[f"{wave}_likeness"][lookalikes].mean(
-            axis=1
-        )
-    return side_by_side(leads, pd.DataFrame(features))
+    lookalikes = _lookalikes(qrs)
+    for name in ("pre_over_sinus", "pre_over_long_slow", "post_over_pre", "pause"):
+        features[f"lookalikes_{name}"] = np.median(rhythm[name].to_numpy()[lookalikes], axis=1)
+    features["lookalikes_likeness"] = features["qrs_likeness"][lookalikes].mean(axis=1)
+    return pd.DataFrame(features)
 
 
-def _lead_features(recording: Recording, lead: str, dominant: np.ndarray) -> pd.DataFrame:
+def _since(conducted: pd.Series, recording: Recording, rhythm: pd.DataFrame) -> pd.Series:
+    """The time since the last conducted beat, over the sinus interval, as a logarithm.
+
+    By this measure the beat after an interpolated ventricular one is not early.
+    """
+    times = pd.Series(recording.beat_times_s)
+    seconds = (times - times.where(conducted).ffill().shift()).fillna(1).clip(lower=0.15)
+    return (np.log(seconds) - rhythm["pre"] + rhythm["pre_over_sinus"]).clip(upper=0.2)
+
+
+def _p_against_neighbours(p: np.ndarray, timely: pd.Series) -> dict[str, np.ndarray]:
+    """The P waves of timely beats agree in sinus rhythm, and cancel in fibrillation."""
+    directions, features = pd.DataFrame(_unit(p)).where(timely, axis=0), {}
+    for name, span in P_SPANS.items():
+        mean = directions.rolling(span, center=True, min_periods=1).mean().fillna(0).to_numpy()
+        features[f"{name}_p_coherence"] = np.linalg.norm(mean, axis=1)
+    features["p_like_local"] = _cosine(p, mean)
+    features["p_like_over_coherence"] = features["p_like_local"] - features["local_p_coherence"]
+    return features
+
+
+def _lead_features(recording: Recording, lead: str, dominant: np.ndarray) -> dict[str, np.ndarray]:
     features = {}
-    for wave in WAVES_S:
+    for wave in ("qrs", "t"):
         rows = _wave(recording, lead, wave)
         usual = np.median(rows[dominant], axis=0)
         misfit = _size(rows - usual)
@@ -67,12 +93,13 @@ def _lead_features(recording: Recording, lead: str, dominant: np.ndarray) -> pd.
     for name, values in measures.items():
         features[f"qrs_{name}"] = np.log(values / np.median(values[dominant]))
     features["qrs_slope_likeness"] = _cosine(slopes, np.median(slopes[dominant], axis=0))
-    return of_lead(lead, features)
+    return features
 
 
 def _dominant(recording: Recording, rhythm: pd.DataFrame) -> np.ndarray:
     """The beats of the commonest shape among those that do not come early."""
-    timely = np.flatnonzero(rhythm["pre_over_near_slow"] >= rhythm["pre_over_near_slow"].median())
+    lateness = np.minimum(rhythm["pre_over_near_slow"], rhythm["pre_over_sinus"])
+    timely = np.flatnonzero(lateness >= lateness.quantile(0.6))
     shapes = _unit(_all_leads(recording, "qrs")[timely])
     likeness = shapes @ shapes.T
     typical = likeness[(likeness > 0.9).sum(axis=1).argmax()]

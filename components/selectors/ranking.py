@@ -34,7 +34,7 @@ class _RankingSelector(SupervisedSelector):
         self.k = k
 
     def check_settings(self) -> None:
-        require_positive("selector.k", self.k, whole=True)
+        require_positive("selector.k", self.k, whole=True, or_null=True)
 
     def check_columns(self, columns: Sequence[str]) -> None:
         require_available("selector.k", self.k or 1, len(columns))

@@ -1,21 +1,23 @@
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
+from sklearn.base import clone
 from sklearn.utils.estimator_checks import check_estimator
 
-from components import MethodWarning, classifiers, selectors
+from components import InputError, MethodWarning, classifiers, selectors
 from components.classifiers import FuzzyClassifier, MahalanobisClassifier
 from tests.support import blobs
 
+QUICK = {
+    "BlendClassifier": {"members": {"a": MahalanobisClassifier(), "b": FuzzyClassifier()}},
+    "BoostingClassifier": {"rounds": 20, "feature_share": 1.0},
+    "LinearSVMClassifier": {"C_grid": (0.1, 1), "folds": 2},
+    "NetworkClassifier": {"networks": 1, "epochs": 2},
+    "SVMClassifier": {"C_grid": (1, 10), "gamma_grid": (1,), "folds": 2},
+}
+CLASSIFIERS = [getattr(classifiers, name)(**QUICK.get(name, {})) for name in classifiers.__all__]
 ESTIMATORS = [
-    *(
-        getattr(classifiers, name)()
-        for name in classifiers.__all__
-        if "SVM" not in name and "Boost" not in name
-    ),
-    classifiers.BoostingClassifier(rounds=20, feature_share=1.0),
-    classifiers.LinearSVMClassifier(C_grid=(0.1, 1), folds=2),
-    classifiers.SVMClassifier(C_grid=(1, 10), gamma_grid=(1,), folds=2),
+    *CLASSIFIERS,
     classifiers.SVMClassifier(C=1, gamma="scale", probability=True),
     *(getattr(selectors, name)() for name in selectors.__all__),
 ]
@@ -59,8 +61,43 @@ def test_fuzzy_membership_is_one_half_at_the_end_of_a_range():
 
 
 @pytest.mark.filterwarnings("ignore::components.MethodWarning")
-@pytest.mark.parametrize("name", classifiers.__all__)
-def test_a_constant_feature_and_a_class_of_one_beat_give_a_result(name):
+@pytest.mark.parametrize("classifier", CLASSIFIERS, ids=classifiers.__all__)
+def test_a_constant_feature_and_a_class_of_one_beat_give_a_result(classifier):
     X, y = blobs(2, spread=4)
     X[:, 0], y[0] = 1.0, 5
-    assert getattr(classifiers, name)().fit(X, y).score(X[1:], y[1:]) > 0.85
+    assert clone(classifier).fit(X, y).score(X[1:], y[1:]) > 0.85
+
+
+def test_a_blend_averages_its_members():
+    X, y = blobs(3, spread=0.5)
+    members = QUICK["BlendClassifier"]["members"]
+    first, second = (clone(member).fit(X, y).predict_proba(X) for member in members.values())
+    blend = classifiers.BlendClassifier(members).fit(X, y)
+    np.testing.assert_allclose(blend.predict_proba(X), (first + second) / 2)
+
+
+def test_networks_learn_what_no_line_separates_whatever_the_threads(monkeypatch):
+    X = np.random.default_rng(0).normal(size=(500, 2))
+    y, scores = X.prod(axis=1) > 0, []
+    for threads in "12":
+        monkeypatch.setenv("NUMBA_NUM_THREADS", threads)
+        scores.append(classifiers.NetworkClassifier(2, noise=0.1).fit(X, y).predict_proba(X))
+    np.testing.assert_array_equal(*scores)
+    assert np.mean(scores[0].argmax(axis=1) == y) > 0.9
+
+
+@pytest.mark.parametrize(
+    ("classifier", "setting"),
+    [
+        (classifiers.BoostingClassifier(rounds=None), "rounds"),
+        (classifiers.BoostingClassifier(leaves=1), "leaves"),
+        (classifiers.BoostingClassifier(feature_share=2), "feature_share"),
+        (classifiers.NetworkClassifier(noise="much"), "noise"),
+        (classifiers.SVMClassifier(C_grid=[]), "C_grid"),
+        (classifiers.LinearSVMClassifier(C_grid=3), "C_grid"),
+        (classifiers.BlendClassifier({"svm": classifiers.SVMClassifier()}), "members.svm"),
+    ],
+)
+def test_a_wrong_setting_is_refused_by_name(classifier, setting):
+    with pytest.raises(InputError, match=f"classifier.{setting} "):
+        classifier.check_settings()

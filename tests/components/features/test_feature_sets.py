@@ -13,6 +13,7 @@ from components.delineators import WaveletDelineator
 from components.delineators.marks import MARKS
 from components.features.hermite import WIDTHS_S, expand, hermite_basis
 from components.features.higher_order import cumulants
+from components.features.relative_rhythm import SINUS_RANGE, relative_rhythm
 from components.features.rhythm import rr_intervals
 from components.features.tables import cleaned
 from components.features.zhang2014 import dtw_distances
@@ -70,6 +71,30 @@ def test_relative_features_ignore_gain_and_polarity(recording):
         for version in (recording, other)
     )
     np.testing.assert_allclose(here, there, atol=1e-9)
+
+
+def test_relative_features_ignore_the_order_of_the_leads(recording):
+    swapped = replace(recording, leads={"A": recording.leads["B"], "B": recording.leads["A"]})
+    extract = features.PatientRelative()
+    pd.testing.assert_frame_equal(extract(recording), extract(swapped), atol=1e-9)
+
+
+def rhythm_of(intervals_s):
+    beats = np.rint(np.cumsum(intervals_s) * 1000).astype(int)
+    return relative_rhythm(Recording({"A": np.zeros(9)}, 1000, beats))
+
+
+def test_bigeminy_is_orderly_and_fibrillation_is_not():
+    bigeminy = rhythm_of([0.6, 1.0] * 100)[20:-20]
+    fibrillation = rhythm_of(np.random.default_rng(0).uniform(0.5, 1.1, 200))
+    assert bigeminy["local_disorder"].max() < fibrillation["local_disorder"].min() / 4
+    assert bigeminy["pre_over_sinus"].min() == pytest.approx(np.log(0.6 / 0.8))
+
+
+def test_the_middle_of_a_long_run_is_still_early():
+    middle = rhythm_of([0.8] * 500 + [0.4] * 1000 + [0.8] * 500).iloc[1000]
+    assert middle["run_depth"] == pytest.approx(np.log(0.5))
+    assert middle["pre_over_local"] == pytest.approx(np.log(0.5) + SINUS_RANGE)
 
 
 def test_rr_intervals():

@@ -1,8 +1,8 @@
 # Repeat this run with: python -m harness --config config.yaml force=true
 options: {dataset: demo, test_dataset: none, labels: aami5, split: halves, beats: annotated,
-  delineator: '', feature: relative, scaler: none, selector: none, classifier: boosting,
+  delineator: '', feature: relative, scaler: none, selector: none, classifier: blend,
   distance: '', fusion: none, pipeline: relative}
-changes: [rounds=3, learning_rate=0.8, leaves=4]
+changes: [rounds=3, learning_rate=0.8, leaves=4, networks=1, units=6]
 dataset: {_target_: components.datasets.SimulatedDatabase, patients: 4, minutes: 1,
   seed: 0}
 test_dataset: {}
@@ -15,8 +15,13 @@ beats: {_target_: components.detectors.AnnotatedBeats}
 feature: {_target_: components.features.PatientRelative}
 scaler: {}
 selector: {}
-classifier: {_target_: components.classifiers.BoostingClassifier, random_state: 0,
-  rounds: 3, learning_rate: 0.8, leaves: 4}
+classifier:
+  _target_: components.classifiers.BlendClassifier
+  members:
+    trees: {_target_: components.classifiers.BoostingClassifier, random_state: 0,
+      rounds: 3, learning_rate: 0.8, leaves: 4}
+    networks: {_target_: components.classifiers.NetworkClassifier, random_state: 0,
+      networks: 1, units: 6}
 fusion: {}
 lead: null
 seed: 0

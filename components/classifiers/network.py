@@ -1,0 +1,105 @@
+"""Small neural networks, trained on noisy copies of the features."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import softmax
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.neural_network import MLPClassifier
+
+from components.errors import require_between, require_positive
+from components.kernels import in_threads
+from components.tuning import class_weights
+from components.validation import query_data, training_data
+
+FURTHEST_SD = 3.0  # standardised features are squashed to this, so that no outlier rules
+BATCH = 256
+FEWEST_STEPS = 200  # a small training set is repeated until it gives about this many
+
+
+class NetworkClassifier(ClassifierMixin, BaseEstimator):
+    """The mean of several perceptrons with one hidden layer. Fresh noise in every epoch makes them
+    spread their trust over all the evidence, which carries over to other patients.
+
+    Parameters
+    ----------
+    networks, units, epochs : how many there are, their width, and the passes over the beats.
+    noise : the SD of what is added to each standardised feature in training.
+    balance : a beat weighs (N / N_class) to this power: 0 for none, 1 for equal classes.
+
+    Attributes
+    ----------
+    layers_ : for each network, the hidden weights and biases, then those of the output.
+    """
+
+    def __init__(
+        self,
+        networks: int = 4,
+        units: int = 64,
+        epochs: int = 6,
+        noise: float = 0.7,
+        balance: float = 0.5,
+        random_state: int = 0,
+    ) -> None:
+        self.networks = networks
+        self.units = units
+        self.epochs = epochs
+        self.noise = noise
+        self.balance = balance
+        self.random_state = random_state
+
+    def check_settings(self) -> None:
+        for name in ("networks", "units", "epochs"):
+            require_positive(f"classifier.{name}", getattr(self, name), whole=True)
+        require_between("classifier.noise", self.noise, 0, FURTHEST_SD)
+        require_between("classifier.balance", self.balance, 0, 1)
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        self.check_settings()
+        features, labels = training_data(self, X, y)
+        self.mean_ = features.mean(axis=0)
+        self.spread_ = np.where(np.ptp(features, axis=0) > 0, features.std(axis=0), np.inf)
+        rows = np.resize(np.arange(len(labels)), max(len(labels), self._fewest_rows()))
+        inputs, labels = self._squashed(features).astype(np.float32)[rows], labels[rows]
+        weights = class_weights(labels, len(self.classes_))[labels] ** self.balance
+        # With two classes scikit-learn would use one output. A third that never occurs keeps to
+        # one form for all.
+        outputs = np.arange(max(len(self.classes_), 3))
+
+        def train(seed: int) -> list[np.ndarray]:
+            generator = np.random.default_rng(seed)
+            network = MLPClassifier(
+                self.units,
+                alpha=0.01,
+                batch_size=BATCH,
+                learning_rate_init=0.002,
+                random_state=np.random.RandomState(seed),
+            )
+            for _ in range(self.epochs):
+                noisy = inputs + self.noise * generator.standard_normal(inputs.shape, np.float32)
+                network.partial_fit(noisy, labels, weights / weights.mean(), outputs)
+            layers = zip(network.coefs_, network.intercepts_, strict=True)
+            return [part for layer in layers for part in layer]
+
+        seeds = np.random.SeedSequence(self.random_state).generate_state(self.networks)
+        self.layers_ = in_threads(train, seeds)
+        return self
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        best = self.predict_proba(X).argmax(axis=1)
+        return self.classes_[best]
+
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        inputs = self._squashed(query_data(self, X))
+        scores = [
+            np.maximum(inputs @ hidden + hidden_bias, 0) @ output + output_bias
+            for hidden, hidden_bias, output, output_bias in self.layers_
+        ]
+        return softmax(np.array(scores)[..., : len(self.classes_)], axis=2).mean(axis=0)
+
+    def _fewest_rows(self) -> int:
+        return BATCH * max(FEWEST_STEPS // self.epochs, 1)
+
+    def _squashed(self, features: np.ndarray) -> np.ndarray:
+        return FURTHEST_SD * np.tanh((features - self.mean_) / self.spread_ / FURTHEST_SD)
