@@ -6,7 +6,7 @@ import pandas as pd
 from components.features.rhythm import rr_intervals
 from components.recording import Recording
 
-SPANS = {"near": 9, "local": 33, "long": 301, "hour": 6001}  # beats
+NEAR, LOCAL, LONG, HOUR = 9, 33, 301, 6001  # beats
 STEADIEST = 0.015  # no heart is steadier than this, and sampling alone adds as much
 LONGEST_PATTERN = 4  # beats, as in quadrigeminy
 SINUS_RANGE = 0.25  # the sinus interval is seldom further under that of the hour's slow beats
@@ -19,8 +19,8 @@ def relative_rhythm(recording: Recording) -> pd.DataFrame:
     pre, post = intervals["pre_rr"], intervals["post_rr"]
     # An early beat and its pause average out, so the median of this holds in bigeminy too.
     cycle = np.logaddexp(pre, post) - np.log(2)
-    slow = _around(pre, "hour").quantile(0.75)
-    sinus = np.maximum(_around(cycle, "local").median(), slow - SINUS_RANGE)
+    slow = around(pre, HOUR).quantile(0.75)
+    sinus = np.maximum(around(cycle, LOCAL).median(), slow - SINUS_RANGE)
     floor = np.minimum(slow - SINUS_RANGE, np.log(RESTING_S))
     step_in, step_out = pre.diff().fillna(0), post - pre
 
@@ -34,16 +34,16 @@ def relative_rhythm(recording: Recording) -> pd.DataFrame:
         "pre_over_past": (pre - pre.rolling(8, min_periods=1).median().shift()).fillna(0),
         "pre_over_future": pre - post[::-1].rolling(8, min_periods=1).median()[::-1],
     }
-    for span in ("near", "local", "long"):
-        usual = np.maximum(_around(cycle, span).median(), floor)
+    for span, beats in (("near", NEAR), ("local", LOCAL), ("long", LONG)):
+        usual = np.maximum(around(cycle, beats).median(), floor)
         features[f"pre_over_{span}"] = pre - usual
         features[f"post_over_{span}"] = post - usual
         # Where most beats are premature, the longer intervals are the heart's own.
         features[f"pre_over_{span}_slow"] = pre - np.maximum(
-            _around(pre, span).quantile(0.85), floor
+            around(pre, beats).quantile(0.85), floor
         )
-        features[f"{span}_rank"] = _around(pre, span).rank(pct=True)
-    features["pause"] = cycle - _around(cycle, "local").median()
+        features[f"{span}_rank"] = around(pre, beats).rank(pct=True)
+    features["pause"] = cycle - around(cycle, LOCAL).median()
     for name, shift in (("previous", 1), ("second_previous", 2), ("second_next", -2)):
         features[f"{name}_over_local"] = features["pre_over_local"].shift(shift, fill_value=0)
 
@@ -52,16 +52,16 @@ def relative_rhythm(recording: Recording) -> pd.DataFrame:
     features["run_exit"] = end = step_out.where(step_out.abs() > ABRUPT).bfill().fillna(0)
     features["run_depth"] = depth = np.maximum(np.maximum(entry, -end), pre - slow)
 
-    novelty = _novelty(pre, post)
-    for span in ("near", "local"):
-        features[f"{span}_disorder"] = disorder = _around(novelty, span).median() + STEADIEST
+    gaps = novelty(pre, post)
+    for span, beats in (("near", NEAR), ("local", LOCAL)):
+        features[f"{span}_disorder"] = disorder = around(gaps, beats).median() + STEADIEST
         features[f"{span}_surprise"] = (pre - sinus) / disorder
     for name, change in (("step", step_in), ("pause", step_out), ("run", depth)):
         features[f"{name}_surprise"] = change / features["local_disorder"]
     return pd.DataFrame(features)
 
 
-def _novelty(pre: pd.Series, post: pd.Series) -> pd.Series:
+def novelty(pre: pd.Series, post: pd.Series) -> pd.Series:
     """How far a beat's two intervals are from those of any beat close by.
 
     It is small in any rhythm that repeats, bigeminy too, and large in fibrillation.
@@ -71,5 +71,6 @@ def _novelty(pre: pd.Series, post: pd.Series) -> pd.Series:
     return pd.concat(gaps, axis=1).min(axis=1).fillna(0)
 
 
-def _around(values: pd.Series, span: str) -> pd.api.typing.Rolling:
-    return values.rolling(SPANS[span], center=True, min_periods=1)
+def around(values: pd.Series | pd.DataFrame, beats: int) -> pd.api.typing.Rolling:
+    """A window of so many beats, centred on each."""
+    return values.rolling(beats, center=True, min_periods=1)

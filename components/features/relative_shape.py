@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from components.features.tables import ratio
+from components.features.relative_context import relative_context
+from components.features.relative_rhythm import around
+from components.features.tables import cosine, ratio, side_by_side, unit
 from components.recording import Recording
 
 WAVES_S = {"p": (-0.26, -0.07), "qrs": (-0.08, 0.10), "t": (0.12, 0.36)}
 ALIGNMENT_S = 0.03  # detectors and annotators put a beat this far from one another
 LOOKALIKES = 15
 NEARBY_BEATS = 31
-P_SPANS = {"near": 11, "local": 41}  # beats
-CONDUCTED = 0.85  # the least likeness of a QRS complex that took the dominant one's path
 SMALL_MV = 0.005
 
 
@@ -32,43 +32,19 @@ def relative_shape(recording: Recording, rhythm: pd.DataFrame) -> pd.DataFrame:
     }
     waves = {wave: _all_leads(recording, wave) for wave in WAVES_S}
     for wave, rows in waves.items():
-        features[f"{wave}_likeness"] = _cosine(rows, np.median(rows[dominant], axis=0))
+        features[f"{wave}_likeness"] = cosine(rows, np.median(rows[dominant], axis=0))
     qrs, likeness = waves["qrs"], pd.Series(features["qrs_likeness"])
     for name, step in (("previous", 1), ("next", -1)):
         features[f"{name}_qrs_likeness"] = likeness.shift(step, fill_value=1)
-        features[f"qrs_like_{name}"] = _cosine(qrs, np.roll(qrs, step, axis=0))
-
-    conducted = likeness > CONDUCTED
-    features["conducted_over_sinus"] = _since(conducted, recording, rhythm)
-    features |= _p_against_neighbours(waves["p"], conducted & (rhythm["pre_over_near"] >= -0.03))
+        features[f"qrs_like_{name}"] = cosine(qrs, np.roll(qrs, step, axis=0))
 
     # One beat's timing is noisy evidence; that of all the beats of its shape is much less so.
     lookalikes = _lookalikes(qrs)
     for name in ("pre_over_sinus", "pre_over_long_slow", "post_over_pre", "pause"):
         features[f"lookalikes_{name}"] = np.median(rhythm[name].to_numpy()[lookalikes], axis=1)
     features["lookalikes_likeness"] = features["qrs_likeness"][lookalikes].mean(axis=1)
-    return pd.DataFrame(features)
-
-
-def _since(conducted: pd.Series, recording: Recording, rhythm: pd.DataFrame) -> pd.Series:
-    """The time since the last conducted beat, over the sinus interval, as a logarithm.
-
-    By this measure the beat after an interpolated ventricular one is not early.
-    """
-    times = pd.Series(recording.beat_times_s)
-    seconds = (times - times.where(conducted).ffill().shift()).fillna(1).clip(lower=0.15)
-    return (np.log(seconds) - rhythm["pre"] + rhythm["pre_over_sinus"]).clip(upper=0.2)
-
-
-def _p_against_neighbours(p: np.ndarray, timely: pd.Series) -> dict[str, np.ndarray]:
-    """The P waves of timely beats agree in sinus rhythm, and cancel in fibrillation."""
-    directions, features = pd.DataFrame(_unit(p)).where(timely, axis=0), {}
-    for name, span in P_SPANS.items():
-        mean = directions.rolling(span, center=True, min_periods=1).mean().fillna(0).to_numpy()
-        features[f"{name}_p_coherence"] = np.linalg.norm(mean, axis=1)
-    features["p_like_local"] = _cosine(p, mean)
-    features["p_like_over_coherence"] = features["p_like_local"] - features["local_p_coherence"]
-    return features
+    shape = pd.DataFrame(features)
+    return side_by_side(shape, relative_context(recording.beat_times_s, rhythm, waves["p"], shape))
 
 
 def _lead_features(recording: Recording, lead: str, dominant: np.ndarray) -> dict[str, np.ndarray]:
@@ -77,7 +53,7 @@ def _lead_features(recording: Recording, lead: str, dominant: np.ndarray) -> dic
         rows = _wave(recording, lead, wave)
         usual = np.median(rows[dominant], axis=0)
         misfit = _size(rows - usual)
-        features[f"{wave}_likeness"] = _cosine(rows, usual)
+        features[f"{wave}_likeness"] = cosine(rows, usual)
         features[f"{wave}_size"] = np.log(_size(rows) / _size(usual))
         features[f"{wave}_misfit"] = np.log(misfit / np.median(misfit[dominant]))
         features[f"{wave}_nearby_misfit"] = np.log(misfit / _nearby(misfit))
@@ -92,7 +68,7 @@ def _lead_features(recording: Recording, lead: str, dominant: np.ndarray) -> dic
     }
     for name, values in measures.items():
         features[f"qrs_{name}"] = np.log(values / np.median(values[dominant]))
-    features["qrs_slope_likeness"] = _cosine(slopes, np.median(slopes[dominant], axis=0))
+    features["qrs_slope_likeness"] = cosine(slopes, np.median(slopes[dominant], axis=0))
     return features
 
 
@@ -100,7 +76,7 @@ def _dominant(recording: Recording, rhythm: pd.DataFrame) -> np.ndarray:
     """The beats of the commonest shape among those that do not come early."""
     lateness = np.minimum(rhythm["pre_over_near_slow"], rhythm["pre_over_sinus"])
     timely = np.flatnonzero(lateness >= lateness.quantile(0.6))
-    shapes = _unit(_all_leads(recording, "qrs")[timely])
+    shapes = unit(_all_leads(recording, "qrs")[timely])
     likeness = shapes @ shapes.T
     typical = likeness[(likeness > 0.9).sum(axis=1).argmax()]
     return timely[typical >= min(0.9, np.quantile(typical, 0.7))]
@@ -113,7 +89,7 @@ def _aligned(recording: Recording, dominant: np.ndarray) -> Recording:
     shifts = np.array(sorted(range(-reach, reach + 1), key=abs))
     fits = np.array(
         [
-            _cosine(_all_leads(replace(recording, beats=recording.beats + shift), "qrs"), usual)
+            cosine(_all_leads(replace(recording, beats=recording.beats + shift), "qrs"), usual)
             for shift in shifts
         ]
     )
@@ -129,7 +105,7 @@ def _lookalikes(rows: np.ndarray) -> np.ndarray:
 def _wave(recording: Recording, lead: str, wave: str) -> np.ndarray:
     rows = recording.windows(lead, *WAVES_S[wave])
     if wave == "p":  # which may ride on the slope of the T wave before it
-        ramp = _unit(np.linspace(-1, 1, rows.shape[1]))
+        ramp = unit(np.linspace(-1, 1, rows.shape[1]))
         rows -= np.outer(rows @ ramp, ramp)
     return rows - rows.mean(axis=1, keepdims=True)
 
@@ -139,16 +115,8 @@ def _all_leads(recording: Recording, wave: str) -> np.ndarray:
 
 
 def _nearby(values: np.ndarray) -> np.ndarray:
-    return pd.Series(values).rolling(NEARBY_BEATS, center=True, min_periods=1).median().to_numpy()
+    return around(pd.Series(values), NEARBY_BEATS).median().to_numpy()
 
 
 def _size(rows: np.ndarray) -> np.ndarray:
     return np.sqrt(np.square(rows).mean(axis=-1)) + SMALL_MV
-
-
-def _unit(rows: np.ndarray) -> np.ndarray:
-    return ratio(rows, np.linalg.norm(rows, axis=-1, keepdims=True))
-
-
-def _cosine(rows: np.ndarray, others: np.ndarray) -> np.ndarray:
-    return np.vecdot(_unit(rows), _unit(others))

@@ -38,6 +38,14 @@ def ratio(above: np.ndarray, below: np.ndarray | float) -> np.ndarray:
     return np.divide(above, below, out=np.zeros(shape), where=np.abs(below) > 1e-12)
 
 
+def unit(rows: np.ndarray) -> np.ndarray:
+    return ratio(rows, np.linalg.norm(rows, axis=-1, keepdims=True))
+
+
+def cosine(rows: np.ndarray, others: np.ndarray) -> np.ndarray:
+    return np.vecdot(unit(rows), unit(others))
+
+
 def filled_with_mean(table: pd.DataFrame) -> pd.DataFrame:
     """An undefined value becomes the record's mean, or 0 if the record has none at all."""
     return table.fillna(table.mean()).fillna(0.0)
