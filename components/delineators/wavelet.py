@@ -46,8 +46,7 @@ class Search(NamedTuple):
 
 
 QRS = Search(scale_s=0.006, on_fade=0.05, off_fade=0.1, least_mv=0.05)
-# P is timed back from the QRS onset. T is timed from the beat, at an RR of 1 s, and scales with
-# √RR.
+# P is timed back from the QRS onset; T from the beat, at an RR of 1 s, and it scales with √RR.
 P = Search(scale_s=0.016, on_fade=0.42, off_fade=0.7, usual_s=0.11, spread_s=0.07)
 T = Search(0.02, on_fade=0.3, off_fade=0.35, usual_s=0.27, spread_s=0.11, second_phase=0.7)
 
@@ -69,6 +68,7 @@ class WaveletDelineator:
             at = np.minimum(np.rint(beats * ratio), len(x) - 1).astype(np.int64)
             qrs = gaussian_filter1d(x, QRS.scale_s * FS, mode="nearest")
             _mark_qrs(qrs, at, marks)
+            _steady_qrs(qrs, at, marks)
             without_qrs = _cut_out(x, qrs, marks[:, 3], marks[:, 4])
             scales = (P.scale_s * FS, T.scale_s * FS)
             p, t = (gaussian_filter1d(without_qrs, scale, mode="nearest") for scale in scales)
@@ -132,6 +132,33 @@ def _mark_qrs(x: np.ndarray, beats: np.ndarray, marks: np.ndarray) -> None:
                 off = _calm(activity, i, last, 1, threshold)
                 break
         marks[beat, 3], marks[beat, 4] = at - BEFORE + on, at - BEFORE + off
+
+
+@kernel
+def _steady_qrs(x: np.ndarray, beats: np.ndarray, marks: np.ndarray) -> None:
+    """Noise can end the walk early or late, so take the median bounds of the like neighbours."""
+    found, bounds = marks.copy(), np.empty((2, 2 * NEIGHBOURS + 1))
+    for beat, at in enumerate(beats):
+        if np.isnan(found[beat, 3]):
+            continue
+        alike = 0
+        for other in range(max(beat - NEIGHBOURS, 0), min(beat + NEIGHBOURS + 1, len(beats))):
+            if np.isnan(found[other, 3]):
+                continue
+            if other == beat or _correlation(x, at, beats[other]) > ALIKE_QRS:
+                for side in range(2):
+                    _insert(bounds[side], alike, found[other, 3 + side] - beats[other])
+                alike += 1
+        for side in range(2 if alike > 2 else 0):
+            marks[beat, 3 + side] = at + bounds[side, alike // 2]
+
+
+@hot
+def _insert(ascending: Any, count: int, value: float) -> None:
+    while count and ascending[count - 1] > value:
+        ascending[count] = ascending[count - 1]
+        count -= 1
+    ascending[count] = value
 
 
 @hot

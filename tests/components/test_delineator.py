@@ -94,3 +94,10 @@ def test_marks_are_in_order_whatever_the_signal(seed):
     marks = WaveletDelineator()(signal, 250, np.sort(generator.choice(6000, 60, replace=False)))
     assert marks.count().min() > 0
     assert not (marks.ffill(axis=1).diff(axis=1) < 0).any(axis=None)
+
+
+def test_noise_beside_one_complex_does_not_move_its_end():
+    signal, fs, beats = drawn([*P, *QRS, *UPRIGHT_T])
+    signal[beats[8] + 20 : beats[8] + 44] += 0.06 * np.sin(np.arange(24) * np.pi / 5)
+    ends = WaveletDelineator()(signal, fs, beats)["qrs_off"] - beats
+    assert np.ptp(ends) <= 2
