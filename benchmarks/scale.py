@@ -5,14 +5,13 @@ Memory is the whole process's peak so far, which needs a POSIX system to measure
 
 import os
 import resource
-import sqlite3
 import subprocess
 import sys
-from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
+from benchmarks.large_store import copy_first_run
 from benchmarks.measuring import seconds, show
 from components.chain import fit_with
 from harness.compose import compose
@@ -64,8 +63,8 @@ def _stages() -> None:
     model.predict(data.test)
     done("predict")
     show(
-        f"{config.name} on {PATIENTS} simulated records, {beats:,} beats, half of them for "
-        "training",
+        f"{config.name} on {PATIENTS} simulated records, {beats:,} beats, "
+        "half of them for training",
         rows,
     )
 
@@ -81,22 +80,7 @@ def _store(folder: Path) -> None:
     idle = ("-m", "feature=rr", "classifier=majority")
     harness(*idle)
     one, many = (seconds(harness, *idle, seeds) for seeds in ("seed=1", "seed=range(2,23)"))
-    with closing(sqlite3.connect(folder / "mlflow.db")) as connection, connection:
-        [first] = connection.execute("SELECT run_uuid FROM runs").fetchone()
-        for table in ("runs", "params", "tags", "latest_metrics"):
-            changed = {"run_uuid": "printf('%032d', n)"}
-            changed |= {"value": "iif(key = 'combination', n, value)"} if table == "tags" else {}
-            columns = [
-                changed.get(row[1], row[1])
-                for row in connection.execute(f"PRAGMA table_info({table})")
-            ]
-            connection.execute(
-                "WITH RECURSIVE numbers(n) AS (SELECT 1 UNION SELECT n + 1 FROM numbers WHERE n < "
-                "?) "
-                f"INSERT INTO {table} SELECT {', '.join(columns)} FROM numbers, {table} WHERE "
-                "run_uuid = ?",
-                (STORED_RUNS, first),
-            )
+    copy_first_run(folder / "mlflow.db", STORED_RUNS)
     row = {
         "--help": seconds(harness, "--help"),
         "One more run in a sweep on DS1 × DS2": (many - one) / 20,

@@ -29,18 +29,17 @@ class Fusion(ClassifierMixin, BaseEstimator):
         require_choice("fusion.rule", self.rule, self.rules)
         if self.rule != "reject" and not hasattr(self._scoring_chain(), "predict_proba"):
             raise IncompatibleError(
-                f"the {self.rule} rule needs class scores, which "
-                f"{type(self.chain.classifier).__name__} "
-                "does not give. Use fusion=reject, or a classifier with predict_proba."
+                f"the {self.rule} rule needs class scores, "
+                f"which {type(self.chain.classifier).__name__} does not give. "
+                "Use fusion=reject, or a classifier with predict_proba."
             )
 
     def check_columns(self, columns: Sequence[str]) -> None:
         if len(leads := columns_by_lead(columns)) < 2:
             have = f"lead {next(iter(leads))} only" if leads else "no lead"
             raise IncompatibleError(
-                f"fusion needs the features of two leads, but these are of {have}. "
-                "Use fusion=none, "
-                "or a feature set that is computed per lead on records that have two."
+                f"fusion needs the features of two leads, but these are of {have}. Use "
+                "fusion=none, or a feature set that is computed per lead on records that have two."
             )
         self.chain.check_columns(min(leads.values(), key=len))
 

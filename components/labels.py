@@ -35,8 +35,8 @@ class LabelScheme:
         for name, symbols in self.symbols.items():
             if name in (NO_BEAT, REJECTED) or not name.replace("_", "").isalnum() or not symbols:
                 raise InputError(
-                    f"labels.classes cannot have the class '{name}'. A class needs a symbol, and "
-                    f"a name of letters and digits other than '{NO_BEAT}' and '{REJECTED}'."
+                    f"labels.classes cannot have the class '{name}'. A class needs a symbol, "
+                    f"and a name of letters and digits other than '{NO_BEAT}' and '{REJECTED}'."
                 )
             for symbol in symbols:
                 if self.class_of.setdefault(symbol, name) != name:

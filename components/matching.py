@@ -19,9 +19,11 @@ def match_beats(beats: np.ndarray, others: np.ndarray, fs: float) -> np.ndarray:
 
 @kernel
 def _match(beats: np.ndarray, others: np.ndarray, window: int) -> np.ndarray:
-    """Walk both lists in time, as ANSI/AAMI EC57 lays down. The earlier mark pairs with the other
-    list's current one unless its own successor is a better partner that has no better of its
-    own."""
+    """Walk both lists in time, as ANSI/AAMI EC57 lays down.
+
+    The earlier mark pairs with the other list's current one, unless its own successor is a better
+    partner that has no better of its own.
+    """
     partners = np.full(len(beats), -1)
     here, there = np.append(beats, np.inf), np.append(others, np.inf)
     i = j = 0

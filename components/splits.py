@@ -47,8 +47,8 @@ class Records:
         train, test = self._sides(catalogue)
         if not train:
             raise InputError(
-                "split.train names no record. Give both sides, "
-                "as in split.train=[101,106] split.test=[100,103]."
+                "split.train names no record. "
+                "Give both sides, as in split.train=[101,106] split.test=[100,103]."
             )
         if both := [name for name in train if name in test]:
             raise InputError(
@@ -97,7 +97,7 @@ class RecordKFold:
     protocol: ClassVar[str] = INTER_PATIENT
 
     def records(self, catalogue: Catalogue) -> list[str]:
-        require_positive("split.k", self.k, whole=True)
+        require_positive("split.k", self.k, whole=True, or_null=True)
         if self.k == 1:
             raise InputError(
                 "split.k cannot be 1, which leaves nothing to train on. Give 2 or more."

@@ -25,8 +25,8 @@ def tuning_folds(
         if len(names) > 1:
             return _deal_groups(labels, group, min(count or len(names), len(names)))[group]
         warnings.warn(
-            "all training beats are one person's, so tuning cannot hold out whole records, and "
-            "its cross-validated figures are optimistic. Train on more records.",
+            "all training beats are one person's, so tuning cannot hold out whole records, "
+            "and its cross-validated figures are optimistic. Train on more records.",
             MethodWarning,
             stacklevel=1,
         )

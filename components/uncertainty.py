@@ -75,8 +75,7 @@ class Tally:
         return self.weighted(generator.multinomial(size, np.full(size, 1 / size), RESAMPLES) * 1.0)
 
     def metrics(self) -> dict[str, float]:
-        """Every defined metric; for the summary ones also `_low`, `_high` and, if repeated,
-        `_sd`."""
+        """Every defined metric; summary ones also have `_low`, `_high` and, over repeats, `_sd`."""
         repeats = self.by_repeat()
         scores = repeats.mean().dropna().to_dict()
         summary = [name for name in SUMMARY if name in scores]

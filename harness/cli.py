@@ -65,8 +65,8 @@ def main(arguments: Sequence[str]) -> int:
         if verb == "run" and arguments and "=" not in arguments[0] and arguments[0][:1] != "-":
             hint = did_you_mean(arguments[0], parsers)
             raise InputError(
-                f"there is no command '{arguments[0]}'.{hint} `python -m harness --help` lists "
-                "them."
+                f"there is no command '{arguments[0]}'.{hint} "
+                "`python -m harness --help` lists them."
             )
         given: Namespace = parsers[verb].parse_intermixed_args(arguments[arguments[:1] == [verb] :])
 

@@ -30,8 +30,8 @@ def list_command(given: Namespace) -> None:
     options, groups = _options(given), [*GROUPS, "sweep"]
     if given.group not in (None, *groups):
         raise InputError(
-            f"there is no group '{given.group}'.{did_you_mean(given.group, groups)} Leave it out "
-            "to see all."
+            f"there is no group '{given.group}'.{did_you_mean(given.group, groups)} "
+            "Leave it out to see all."
         )
     for group in [given.group] if given.group else groups:
         print(f"{group}=")
@@ -58,8 +58,8 @@ def data_command(given: Namespace) -> None:
     for name in track(names, "verifying"):
         dataset.annotations(dataset.signals(name))
     print(
-        f"{len(names)} {'simulated ' * dataset.simulated}records are whole and verified in "
-        f"{dataset.folder}"
+        f"{len(names)} {'simulated ' * dataset.simulated}records are whole and verified "
+        f"in {dataset.folder}"
     )
 
 

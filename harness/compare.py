@@ -82,6 +82,6 @@ def _require_same_beats(first: StoredRun, second: StoredRun) -> None:
             for run in (first, second)
         )
         raise InputError(
-            f"these runs have different test beats: {a}, and {b}. Run both with the same dataset, "
-            "split, labels and, if the split is random, seed."
+            f"these runs have different test beats: {a}, and {b}. "
+            "Run both with the same dataset, split, labels and, if the split is random, seed."
         )

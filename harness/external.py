@@ -88,8 +88,7 @@ def _external(config: Config, name: str) -> Config:
 
 
 def _answers(study: Study, given: pd.DataFrame) -> pd.DataFrame:
-    """Each fold's test beats with the prediction within 150 ms, and the predictions with no
-    beat."""
+    """Each fold's test beats with the prediction within 150 ms; and predictions with no beat."""
     tested = [study.beats[fold.test] for fold in study.folds]
     names = {name for beats in tested for name in beats["record"].unique()}
     if ignored := sorted(set(given["record"]) - names):
@@ -141,8 +140,8 @@ def _require_sound(own: pd.DataFrame, record: str, study: Study) -> None:
         )
     for _, row in own[own["sample"].duplicated()].head(1).iterrows():
         raise InputError(
-            f"{row['where']} repeats sample {row['sample']} of record {record}, which this split "
-            "tests once. Keep one."
+            f"{row['where']} repeats sample {row['sample']} of record {record}, "
+            "which this split tests once. Keep one."
         )
 
 
@@ -155,8 +154,8 @@ def _outcome(study: Study, answers: pd.DataFrame) -> Outcome:
     if coverage < LEAST_COVERAGE:
         outcome.tags["withheld"] = reason = (
             f"the predictions cover {coverage:.2%} of the test beats, under {LEAST_COVERAGE:.0%}. "
-            "Leaving "
-            "out hard beats would flatter +P, Sp, NPV, F1, H, κ and jκ, so those are withheld."
+            "Leaving out hard beats would flatter +P, Sp, NPV, F1, H, κ and jκ, "
+            "so those are withheld."
         )
         outcome.warnings.append(reason)
     else:

@@ -44,9 +44,8 @@ def extract(
         raise type(error)(f"record {record}: {error}") from error
     if not isinstance(table, pd.DataFrame) or len(table) != len(beats) or not table.shape[1]:
         raise InputError(
-            f"{who} returned {type(table).__name__} of shape {np.shape(table)} for the "
-            f"{len(beats)} "
-            f"beats of record {record}. "
+            f"{who} returned {type(table).__name__} of shape "
+            f"{np.shape(table)} for the {len(beats)} beats of record {record}. "
             "Return a DataFrame with a row per beat and a column per feature."
         )
     table = table.rename(columns=str).reset_index(drop=True)

@@ -108,8 +108,8 @@ def select(runs: Sequence[StoredRun], filters: Mapping[str, Sequence[str]]) -> l
     """The runs whose columns each have one of the given values."""
     for name in filters.keys() - {*DESCRIPTIVE, *TRAILING}:
         raise InputError(
-            f"cannot filter by '{name}'.{did_you_mean(name, DESCRIPTIVE)} Name a group, like "
-            "classifier=opf."
+            f"cannot filter by '{name}'.{did_you_mean(name, DESCRIPTIVE)} Name a group, "
+            "like classifier=opf."
         )
     for name, values in filters.items():
         known = sorted({describe(run)[name] for run in runs})

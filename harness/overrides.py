@@ -86,8 +86,8 @@ def _values(key: str, text: str, options: Options, multirun: bool) -> list[Any]:
         values = list(islice(override.sweep_iterator(), MAX_RUNS + 1))
     except HydraException as error:
         raise InputError(
-            f"cannot read {key}={text}: {str(error).splitlines()[0]}. Put text with unusual "
-            f"characters in quotes, as in \"{key}='text'\"."
+            f"cannot read {key}={text}: {str(error).splitlines()[0]}. "
+            f"Put text with unusual characters in quotes, as in \"{key}='text'\"."
         ) from error
     return [_plain(value) for value in values]
 

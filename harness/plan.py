@@ -128,8 +128,8 @@ def _check_parts(config: Config) -> None:
     model = build_model(config)
     if "roc" in config["plots"] and not hasattr(model, "predict_proba"):
         raise IncompatibleError(
-            "ROC curves need class scores, which this classifier does not give. Drop plots=[roc], "
-            "or set classifier.probability=true if it has that setting."
+            "ROC curves need class scores, which this classifier does not give. "
+            "Drop plots=[roc], or set classifier.probability=true if it has that setting."
         )
 
 

@@ -84,8 +84,7 @@ def _entries(
 
 
 def _decoded(content: bytes) -> str:
-    """Names, numbers and labels are ASCII, so the choice among code pages cannot change a
-    result."""
+    """Names, numbers and labels are ASCII, so no choice of code page changes a result."""
     if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return content.decode("utf-32", "replace")
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -146,8 +145,8 @@ def _header(lines: list[str], file: Path) -> tuple[int, str, list[str]]:
                     )
                 return number, delimiter, names
     raise InputError(
-        f"{file} has no header with the columns record, sample and predicted. Add one; or, for a "
-        "WFDB annotation file, name it after its record, like 100.tst."
+        f"{file} has no header with the columns record, sample and predicted. "
+        "Add one; or, for a WFDB annotation file, name it after its record, like 100.tst."
     )
 
 

@@ -15,19 +15,20 @@ from harness.results import StoredRun
 INTRODUCTION = """\
 # Results
 
-Our figures beside the papers' own, in percent. An interval holds 95% of the resamples of the test
-records. [methods.md](methods.md) says how we read each paper, and why some figures differ.
+Our figures beside the papers' own, in percent but for jκ. An interval holds 95% of the resamples
+of the test records. [methods.md](methods.md) says how we read each paper, and why figures differ.
 
 This page is written by `python -m harness published --out docs/results.md`, from a store that
 `make results` fills.
 """
 # Shown in full, since they compare the papers with each other.
 COMPARISONS = {"papers": "All pipelines on the same beats", "cross_database": "On another database"}
+COMPARED = ("pipeline", "jk", "bcr", "accuracy", "macro_f1", "se_S", "ppv_S", "se_V", "ppv_V")
 
 
 def comparison(runs: Sequence[StoredRun]) -> dict[str, pd.DataFrame]:
     """For each paper that has matching runs, a table of text with a row per figure."""
-    by_method = {run.tags["method"]: run for run in runs}
+    by_method = {run.tags["method"]: run for run in sorted(runs, key=lambda run: run.started)}
     tables = {}
     for paper, entries in read_yaml(CONF / "published.yaml").items():
         rows = []
@@ -48,18 +49,21 @@ def page(runs: Sequence[StoredRun]) -> str:
     for experiment, title in COMPARISONS.items():
         if own := [run for run in runs if run.experiment == experiment]:
             parts.append(f"## {title}\n")
-        for board in boards(own):
-            cells = board.cells(
-                ["pipeline", "bcr", "accuracy", "jk", "macro_f1", "se_S", "ppv_S", "se_V", "ppv_V"],
-                "bcr",
-            )
-            parts.append(
-                f"{markdown_text(board.title)}.\n\n{to_markdown(cells.drop(columns='Id'))}"
-            )
+        for board in boards(own, "jk"):
+            cells = board.cells(COMPARED, "jk").drop(columns=["Run", "Id"])
+            cells["pipeline"] = [_pipeline(run) for run in board.runs]
+            parts.append(f"{markdown_text(board.title)}.\n\n{to_markdown(cells)}")
     for paper, table in comparison(runs).items():
         table["Run"] = table["Run"].mask(table["Run"] == table["Run"].shift(), "")
         parts.append(f"## {paper}\n\n{to_markdown(table)}")
     return "\n".join(parts)
+
+
+def _pipeline(run: StoredRun) -> str:
+    if run.parameters["pipeline"] == "none":
+        return run.parameters["classifier"]
+    beats = run.parameters["beats"]
+    return run.parameters["pipeline"] + f", beats={beats}" * (beats != "annotated")
 
 
 def _matching(overrides: Overrides, by_method: dict[str, StoredRun]) -> list[StoredRun]:

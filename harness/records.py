@@ -1,5 +1,4 @@
-"""A dataset's records as a run uses them: annotations, beats and features, each through the
-cache."""
+"""A dataset's records as a run uses them: annotations, beats and features, all cached."""
 
 from collections.abc import Callable, Sequence
 from copy import deepcopy

@@ -92,8 +92,8 @@ def find_run(runs: list[StoredRun], wanted: str) -> StoredRun:
     if not found:
         hint = did_you_mean(wanted, {run.name for run in finished})
         raise InputError(
-            f"no finished run has the id or name '{wanted}'.{hint} `python -m harness leaderboard` "
-            "lists them."
+            f"no finished run has the id or name '{wanted}'.{hint} "
+            "`python -m harness leaderboard` lists them."
         )
     if len(found) > 1:
         listed = "".join(f"\n{run.id[:8]}  {run.name}, in {run.experiment}" for run in found[:10])

@@ -55,8 +55,7 @@ class SavedModel:
         if len(beats) < 2:
             raise InputError(
                 f"{'only one beat was' if len(beats) else 'no beats were'} found in record "
-                f"{record}. "
-                "Check that its lead holds an ECG, or name another with --leads."
+                f"{record}. Check that its lead holds an ECG, or name another with --leads."
             )
         tables = [
             extract(build(member.extraction), build(member.delineator), signals, None, beats)
@@ -117,8 +116,8 @@ def load_model(read: Callable[[str], bytes], trusted: Sequence[str] = ()) -> Sav
         flavor = yaml.safe_load(read("MLmodel"))["flavors"][FLAVOR]
         if (version := flavor.get("format_version")) != FORMAT_VERSION:
             raise InputError(
-                f"this model has format version {version}, and this release reads up to "
-                f"{FORMAT_VERSION}. "
+                f"this model has format version {version}, "
+                f"and this release reads up to {FORMAT_VERSION}. "
                 "Upgrade the harness, or repeat the run with save_model=true force=true."
             )
         config, content = (
@@ -135,9 +134,8 @@ def load_model(read: Callable[[str], bytes], trusted: Sequence[str] = ()) -> Sav
             }
         ):
             raise InputError(
-                f"this model uses {', '.join(foreign)}, from outside this project, and opening it "
-                "would run "
-                "that code. "
+                f"this model uses {', '.join(foreign)}, "
+                "from outside this project, and opening it would run that code. "
                 f"If you trust it, add {' '.join(f'--trust {name}' for name in foreign)}."
             )
         return SavedModel(config, skops.io.loads(content, trusted=in_estimator), flavor["leads"])

@@ -8,7 +8,7 @@ import pandas as pd
 
 from components.errors import IncompatibleError, InputError, MethodWarning
 from components.labels import NO_BEAT, UNSCORED
-from components.splits import INTRA_PATIENT, Fold
+from components.splits import INTRA_PATIENT, Fold, Split
 from harness.cache import digest
 from harness.config import Config
 from harness.parts import build, feature_sets
@@ -22,7 +22,7 @@ class Study:
     """Making one fetches and checks the records. Beats are found when they are first needed."""
 
     def __init__(self, config: Config) -> None:
-        self.split = build(config["split"])
+        self.split: Split = build(config["split"])
         self.training = self.testing = Records(config, "dataset")
         self.labels = self.training.labels
         self.names = {self.training: self.split.records(self.training.catalogue)}
@@ -153,8 +153,7 @@ class Study:
             if not (all if side == "train" else any)(mask.any() for mask in masks):
                 raise IncompatibleError(
                     f"the split leaves no {side} beat of the classes "
-                    f"{', '.join(self.labels.classes)}. "
-                    "Choose other records or other labels."
+                    f"{', '.join(self.labels.classes)}. Choose other records or other labels."
                 )
         for fold in folds if self.protocol != INTRA_PATIENT else ():
             self._look_for_copies(beats, fold)

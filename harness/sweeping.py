@@ -76,9 +76,8 @@ def _description(plan: Plan, sweep: Sweep | None, options: Options) -> str:
     if dataset in options.files("dataset"):
         dataset = options.describe("dataset", dataset) or dataset
     return (
-        f"{about}Data: {dataset}. "
-        "Sort by `bcr`, since always answering N has a high accuracy. Compare only runs whose "
-        "`protocol` and `test_beats` tags are equal."
+        f"{about}Data: {dataset}. Sort by `bcr`, since always answering N has a high accuracy. "
+        "Compare only runs whose `protocol` and `test_beats` tags are equal."
     )
 
 

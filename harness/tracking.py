@@ -89,8 +89,8 @@ def relocate(store: Store) -> None:
                         (here.as_uri(), experiment),
                     )
                     connection.execute(
-                        "UPDATE runs SET artifact_uri = :new || substr(artifact_uri, length(:old) "
-                        "+ 1) "
+                        "UPDATE runs "
+                        "SET artifact_uri = :new || substr(artifact_uri, length(:old) + 1) "
                         "WHERE substr(artifact_uri, 1, length(:old) + 1) = :old || '/'",
                         {"new": here.as_uri(), "old": old},
                     )

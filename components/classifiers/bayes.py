@@ -4,11 +4,12 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import BaseEstimator
 
 from components.classifiers.box_tree import BoxTree, grow, neighbourly_order
 from components.classifiers.distances import EUCLIDEAN, coordinates, tile_distances, widest_first
 from components.classifiers.lanes import QUERIES, WIDTH, load, store
+from components.classifiers.likeliest import LikeliestClassMixin
 from components.classifiers.search import nearest
 from components.classifiers.walk import Rivals, Walk, in_bundles, next_leaf, start_at_root
 from components.errors import require_positive
@@ -21,7 +22,7 @@ NEGLIGIBLE_EXPONENT = 40.0
 NARROW = 0.5
 
 
-class ParzenClassifier(ClassifierMixin, BaseEstimator):
+class ParzenClassifier(LikeliestClassMixin, BaseEstimator):
     """A Gaussian window on each training sample; a class's prior is its share of the samples.
 
     Weights are taken relative to the nearest sample's, so none underflows in any dimension.
@@ -44,10 +45,6 @@ class ParzenClassifier(ClassifierMixin, BaseEstimator):
         self.bandwidth_ = self.bandwidth or NARROW * _median_spacing(self.samples_)
         self.tuned_ = {} if self.bandwidth else {"bandwidth": self.bandwidth_}
         return self
-
-    def predict(self, X: ArrayLike) -> np.ndarray:
-        best = self.predict_proba(X).argmax(axis=1)
-        return self.classes_[best]
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         queries, columns = query_data(self, X), widest_first(self.samples_)

@@ -5,14 +5,15 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import BaseEstimator
 
 from components.chain import fit_with
+from components.classifiers.likeliest import LikeliestClassMixin
 from components.errors import InputError
 from components.validation import query_data, training_data
 
 
-class BlendClassifier(ClassifierMixin, BaseEstimator):
+class BlendClassifier(LikeliestClassMixin, BaseEstimator):
     """The mean of its members' class probabilities.
 
     Parameters
@@ -43,10 +44,6 @@ class BlendClassifier(ClassifierMixin, BaseEstimator):
             fit_with(member, features, labels, groups=groups) for member in self.members.values()
         ]
         return self
-
-    def predict(self, X: ArrayLike) -> np.ndarray:
-        best = self.predict_proba(X).argmax(axis=1)
-        return self.classes_[best]
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         queries = query_data(self, X)

@@ -4,15 +4,16 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import BaseEstimator
 
+from components.classifiers.likeliest import LikeliestClassMixin
 from components.errors import require_between, require_positive
 from components.kernels import thread_count
 from components.tuning import class_weights
 from components.validation import query_data, training_data
 
 
-class BoostingClassifier(ClassifierMixin, BaseEstimator):
+class BoostingClassifier(LikeliestClassMixin, BaseEstimator):
     """LightGBM's trees, with rare classes weighted up. They are kept in LightGBM's text format,
     which its later versions read.
 
@@ -73,10 +74,6 @@ class BoostingClassifier(ClassifierMixin, BaseEstimator):
         beats = lightgbm.Dataset(features, labels, weight=weights / weights.mean())
         self.trees_ = lightgbm.train(settings, beats, self.rounds).model_to_string()
         return self
-
-    def predict(self, X: ArrayLike) -> np.ndarray:
-        best = self.predict_proba(X).argmax(axis=1)
-        return self.classes_[best]
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         import lightgbm

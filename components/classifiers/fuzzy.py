@@ -5,8 +5,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import softmax
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import BaseEstimator
 
+from components.classifiers.likeliest import LikeliestClassMixin
 from components.validation import query_data, training_data
 
 # Membership is 1 at the class's median, and one half at the ends of its central 80%.
@@ -15,7 +16,7 @@ QUANTILES = (0.1, 0.5, 0.9)
 NARROWEST = 0.05
 
 
-class FuzzyClassifier(ClassifierMixin, BaseEstimator):
+class FuzzyClassifier(LikeliestClassMixin, BaseEstimator):
     """IF every feature is typical of a class THEN that class; the strongest rule wins.
 
     A membership function is a bell, 1 / (1 + (distance / flank)⁴), with a flank of its own on
@@ -37,10 +38,6 @@ class FuzzyClassifier(ClassifierMixin, BaseEstimator):
         self.left_flanks_ = np.maximum(self.centres_ - low, narrowest)
         self.right_flanks_ = np.maximum(high - self.centres_, narrowest)
         return self
-
-    def predict(self, X: ArrayLike) -> np.ndarray:
-        best = self.predict_proba(X).argmax(axis=1)
-        return self.classes_[best]
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         """Each rule's share of the total strength."""

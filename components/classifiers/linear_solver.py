@@ -43,8 +43,7 @@ def solve_path(
     penalty: str = "l2",
     start: np.ndarray | None = None,
 ) -> np.ndarray:
-    """The solution for each of the rising `Cs`, shape (Cs, columns). Rows of weight 0 are
-    ignored."""
+    """A solution for each of the rising `Cs`, shape (Cs, columns). Rows may have weight 0."""
     solver = _Solver(Z, weights, loss == "hinge", penalty == "l1", start)
     return np.array([solver.solve(C) for C in Cs])
 
@@ -132,8 +131,7 @@ class _Solver:
         return np.abs(w).sum() if self.l1 else w @ w / 2
 
     def _newton_step(self, C: float) -> tuple[np.ndarray, float]:
-        """The step to the minimum of the quadratic model, and the decrease that its slope
-        promises."""
+        """The step to the minimum of the quadratic model, and the decrease that it promises."""
         w, pull, hessian = self.w, C * self.pull, C / self.width * self.curvature
         hessian.flat[:: len(w) + 1] += 1e-12 * hessian.trace() / len(w) + (1e-6 if self.l1 else 1.0)
         if not self.l1:

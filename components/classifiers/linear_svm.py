@@ -7,8 +7,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import BaseEstimator
 
+from components.classifiers.likeliest import LikeliestClassMixin
 from components.classifiers.linear_solver import signed_rows, solve_path
 from components.classifiers.one_against_one import class_pairs, ranked_votes
 from components.errors import require_choice, require_grid, require_positive
@@ -17,7 +18,7 @@ from components.tuning import CRITERIA, class_weights, pooled_scores, tuning_fol
 from components.validation import query_data, training_data
 
 
-class LinearSVMClassifier(ClassifierMixin, BaseEstimator):
+class LinearSVMClassifier(LikeliestClassMixin, BaseEstimator):
     """One-against-one linear machines with LIBLINEAR's objective. A tied vote goes to the class
     with the greater sum of sigmoid outputs.
 
@@ -83,10 +84,6 @@ class LinearSVMClassifier(ClassifierMixin, BaseEstimator):
         solution = self._paths(features, labels, everyone, [*Cs, self.C_])[0, :, -1]
         self.intercept_, self.coef_ = solution[:, 0], solution[:, 1:]
         return self
-
-    def predict(self, X: ArrayLike) -> np.ndarray:
-        best = self.predict_proba(X).argmax(axis=1)
-        return self.classes_[best]
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         """For two classes, the sigmoid of the decision value; for more, each one's share of the

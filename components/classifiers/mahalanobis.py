@@ -6,8 +6,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import softmax
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import BaseEstimator
 
+from components.classifiers.likeliest import LikeliestClassMixin
 from components.errors import MethodWarning, require_choice
 from components.tuning import class_weights
 from components.validation import query_data, training_data
@@ -16,7 +17,7 @@ from components.validation import query_data, training_data
 LEAST_EIGENVALUE = 1e-9
 
 
-class MahalanobisClassifier(ClassifierMixin, BaseEstimator):
+class MahalanobisClassifier(LikeliestClassMixin, BaseEstimator):
     """The nearest class mean under one pooled covariance: a linear discriminant with equal priors.
 
     Yeh et al. 2010, section 5.2.
@@ -50,10 +51,6 @@ class MahalanobisClassifier(ClassifierMixin, BaseEstimator):
             )
         self.whitening_ = axes / np.sqrt(np.maximum(variances, LEAST_EIGENVALUE)) / spread[:, None]
         return self
-
-    def predict(self, X: ArrayLike) -> np.ndarray:
-        best = self.predict_proba(X).argmax(axis=1)
-        return self.classes_[best]
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         queries = query_data(self, X)

@@ -5,9 +5,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import softmax
-from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.base import BaseEstimator
 from sklearn.neural_network import MLPClassifier
 
+from components.classifiers.likeliest import LikeliestClassMixin
 from components.errors import require_between, require_positive
 from components.kernels import in_threads
 from components.tuning import class_weights
@@ -18,7 +19,7 @@ BATCH = 256
 FEWEST_STEPS = 200  # a small training set is repeated until it gives about this many
 
 
-class NetworkClassifier(ClassifierMixin, BaseEstimator):
+class NetworkClassifier(LikeliestClassMixin, BaseEstimator):
     """The mean of several perceptrons with one hidden layer. Fresh noise in every epoch makes them
     spread their trust over all the evidence, which carries over to other patients.
 
@@ -85,10 +86,6 @@ class NetworkClassifier(ClassifierMixin, BaseEstimator):
         seeds = np.random.SeedSequence(self.random_state).generate_state(self.networks)
         self.layers_ = in_threads(train, seeds)
         return self
-
-    def predict(self, X: ArrayLike) -> np.ndarray:
-        best = self.predict_proba(X).argmax(axis=1)
-        return self.classes_[best]
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         inputs = self._squashed(query_data(self, X))

@@ -58,13 +58,13 @@ def require_sound_beats(marks: Annotations, file: Path, length: int, remedy: str
     samples, symbols = marks.samples[is_beat], marks.symbols[is_beat]
     if not len(samples):
         raise InputError(
-            f"{short_name(file)} marks no beats. If another file does, "
-            "give its extension as dataset.annotator."
+            f"{short_name(file)} marks no beats. "
+            "If another file does, give its extension as dataset.annotator."
         )
     if len(outside := samples[(samples < 0) | (samples >= length)]):
         raise InputError(
-            f"{short_name(file)} has a beat at sample {outside[0]:,}, but the signal has "
-            f"{length:,} samples, so the files do not belong together. {remedy}"
+            f"{short_name(file)} has a beat at sample {outside[0]:,}, "
+            f"but the signal has {length:,} samples, so the files do not belong together. {remedy}"
         )
     if len(twice := samples[1:][(np.diff(samples) == 0) & (symbols[1:] != symbols[:-1])]):
         raise InputError(

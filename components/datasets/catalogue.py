@@ -38,8 +38,8 @@ class Catalogue:
             readings = self._readings(entry)
             if len(readings) > 1:
                 raise InputError(
-                    f"{setting} has the number {entry}, which could be record "
-                    f"{' or '.join(readings)}. Put the name in quotes."
+                    f"{setting} has the number {entry}, "
+                    f"which could be record {' or '.join(readings)}. Put the name in quotes."
                 )
             if not readings:
                 some = ", ".join(self.names[:6]) + (", ..." if len(self.names) > 6 else "")

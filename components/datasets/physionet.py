@@ -68,8 +68,8 @@ class PhysioNetDatabase(WfdbFolder):
         elif altered:
             self.signals(altered[0].stem)  # its complaint, if it has one, is the more exact
             raise InputError(
-                f"{short_name(altered[0])} does not match its SHA-256 in {MANIFEST}, so it was "
-                f"altered or cut short. {self.remedy}"
+                f"{short_name(altered[0])} does not match its SHA-256 in {MANIFEST}, "
+                f"so it was altered or cut short. {self.remedy}"
             )
         super().prepare(names)
 
@@ -97,8 +97,8 @@ class PhysioNetDatabase(WfdbFolder):
         except (OSError, ValueError) as error:
             raise InputError(
                 f"{self.name} is not complete in {folder}, and fetching it from {self.url} failed: "
-                f"{_reason(error)}. Try again, or put its .hea, .dat and .atr files in that "
-                "folder, or set HARNESS_DATA to the folder above them. "
+                f"{_reason(error)}. Try again, or put its .hea, "
+                ".dat and .atr files in that folder, or set HARNESS_DATA to the folder above them. "
                 "`dataset=demo` needs no files."
             ) from error
 

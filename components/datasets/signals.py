@@ -62,8 +62,8 @@ def read_header(record: Path, remedy: str = RESTORE) -> wfdb.Record | wfdb.Multi
         raise InputError(f"{short_name(file)} is not a WFDB header ({error}). {remedy}") from error
     if not RATE_LIMITS_HZ[0] <= header.fs <= RATE_LIMITS_HZ[1]:
         raise InputError(
-            f"{short_name(file)} gives a rate of {header.fs} Hz. Resample the record to between "
-            f"{RATE_LIMITS_HZ[0]} and {RATE_LIMITS_HZ[1]:,} Hz."
+            f"{short_name(file)} gives a rate of {header.fs} Hz. "
+            f"Resample the record to between {RATE_LIMITS_HZ[0]} and {RATE_LIMITS_HZ[1]:,} Hz."
         )
     _require_bounded(max(header.sig_len or 0, sum(getattr(header, "seg_len", ()))), header.fs, file)
     return header
@@ -101,8 +101,12 @@ def read_signals(
             wanted = [names[channel] for channel in channels.values()]
             found = _read_segment(record.with_name(name), wanted, verify, remedy)
         for lead, channel in channels.items():
-            pieces[lead].append(found.get(names[channel], np.full(length or 0, np.nan)))
-    joined = {lead: np.concatenate(parts) for lead, parts in pieces.items()}
+            present = names[channel] in found
+            pieces[lead].append(found[names[channel]] if present else np.full(length or 0, np.nan))
+    joined = {
+        lead: np.concatenate(parts) if len(parts) > 1 else parts[0]
+        for lead, parts in pieces.items()
+    }
     return Signals(record, float(header.fs), joined, channels)
 
 
@@ -185,9 +189,9 @@ def _read_segment(
         if units[channel] not in MILLIVOLTS:
             file = short_name(beside(segment, "hea"))
             raise InputError(f"{file} gives {names[channel]} in {units[channel]}. Use V, mV or µV.")
-    physical = read.dac()
+    read.dac(inplace=True)
     return {
-        names[channel]: physical[:, column] * MILLIVOLTS[units[channel]]
+        names[channel]: read.p_signal[:, column] * MILLIVOLTS[units[channel]]
         for column, channel in enumerate(channels)
     }
 

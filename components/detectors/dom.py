@@ -9,6 +9,7 @@ from scipy import signal as dsp
 
 from components.errors import require_choice
 from components.filters import bridge_gaps, odd_width, rate_ratio, resample
+from components.kernels import in_threads
 
 FS = 360
 HIGH_PASS_HZ = 0.5
@@ -24,13 +25,15 @@ T_WAVE_S = 0.36
 USUAL_SHARE, PAUSE_SHARE = 0.4, 0.15
 PAUSE = 1.5  # times the nearby RR intervals
 SHORTEST_S = 1.0
+BLOCK_S, MARGIN_S = 3600, 60  # a long lead is taken in overlapping blocks, which bounds the memory
+SLACK_S = 0.02  # two blocks may put the beat on their border this far apart
 
 
 @dataclass
 class DifferenceOperationDetector:
     """QRS complexes as pairs of opposite extremes in the filtered lead's first difference.
 
-    Yeh et al. 2010, section 2.2. docs/methods.md says where this departs from the paper.
+    Yeh et al. 2010, section 2.2. docs/waves.md says where this departs from the paper.
 
     Parameters
     ----------
@@ -46,13 +49,25 @@ class DifferenceOperationDetector:
         signal = np.asarray(signal_mv, float)
         if len(signal) < SHORTEST_S * fs:
             return np.empty(0, np.int64)
+        block, margin, slack = (round(seconds * fs) for seconds in (BLOCK_S, MARGIN_S, SLACK_S))
+
+        def of_block(start: int) -> np.ndarray:
+            first = max(start - margin, 0)
+            found = first + self._detect(signal[first : start + block + margin], fs)
+            return found[(found >= start - slack) & (found < start + block + slack)]
+
+        if len(signal) <= block:
+            return self._detect(signal, fs)
+        found = np.sort(np.concatenate(in_threads(of_block, range(0, len(signal), block))))
+        return found[np.diff(found, prepend=-np.inf) > slack]
+
+    def _detect(self, signal: np.ndarray, fs: float) -> np.ndarray:
         x = self._denoised(resample(bridge_gaps(signal), fs, FS))
         low_pass = dsp.butter(2, LOW_PASS_HZ, fs=FS, output="sos")
         slope = dsp.sosfiltfilt(low_pass, np.diff(x, prepend=x[0])) * FS
         peaks = _r_peaks(x, _select(*_extremes(slope)))
-        samples = np.minimum(np.rint(peaks / float(rate_ratio(fs, FS))), len(signal) - 1).astype(
-            np.int64
-        )
+        samples = np.rint(peaks / float(rate_ratio(fs, FS))).astype(np.int64)
+        samples = np.minimum(samples, len(signal) - 1)
         return np.unique(samples[np.isfinite(signal[samples])])
 
     def _denoised(self, x: np.ndarray) -> np.ndarray:
@@ -84,9 +99,8 @@ def _select(at: np.ndarray, strength: np.ndarray) -> np.ndarray:
     """Step 1-7: keep the extremes that are beats, not T waves or noise."""
     if not len(at):
         return at
-    second = at // (
-        2 * FS
-    )  # nearly every two seconds hold a beat, which is their strongest extreme
+    # Nearly every two seconds hold a beat, which is their strongest extreme.
+    second = at // (2 * FS)
     strongest = np.zeros(second[-1] + 1)
     np.maximum.at(strongest, second, strength)
     usual = ndimage.median_filter(strongest, 5, mode="mirror")[second]
@@ -135,8 +149,7 @@ def _without_intruders(at: np.ndarray, strength: np.ndarray, beats: np.ndarray) 
 
 
 def _r_peaks(x: np.ndarray, at: np.ndarray) -> np.ndarray:
-    """Step 1-8: R is the highest point near the extreme, or the lowest if the complex points
-    down."""
+    """Step 1-8: R is the highest point nearby, or the lowest if the complex points down."""
     near = np.clip(at[:, None] + np.arange(-INTERVAL // 2, INTERVAL // 2 + 1), 0, len(x) - 1)
     heights = np.maximum(x[near], -x[near] / 2)
     return near[np.arange(len(at)), heights.argmax(axis=1)]

@@ -140,8 +140,8 @@ class WindowProjection(TransformerMixin, BaseEstimator):
         if ica.n_iter_ >= self.max_iter:
             warnings.warn(
                 f"ICA did not converge in {self.max_iter} iterations. "
-                "Its components span the right "
-                "space but are not fully independent. feature.projection.max_iter allows more.",
+                "Its components span the right space but are not fully independent. "
+                "feature.projection.max_iter allows more.",
                 MethodWarning,
                 stacklevel=1,
             )

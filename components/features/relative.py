@@ -1,7 +1,5 @@
 """Each beat described against its own patient, without labels."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -9,11 +7,13 @@ from components.features.relative_rhythm import relative_rhythm
 from components.features.relative_shape import relative_shape
 from components.features.tables import side_by_side
 from components.filters import clean
+from components.kernels import in_threads
 from components.recording import Recording
 
 FS = 180  # ample after the 35 Hz filter, and the same whatever the record's own rate
 # A long record is taken in stretches of about half an hour, since shapes drift with posture.
 BEATS_PER_STRETCH = 2500
+MARGIN_S = 5  # for the filters to settle
 
 
 class PatientRelative:
@@ -23,12 +23,20 @@ class PatientRelative:
 
     def __call__(self, recording: Recording) -> pd.DataFrame:
         rhythm = relative_rhythm(recording)
-        recording = recording.resampled(FS).filtered(clean)
         beats = np.arange(len(recording.beats))
         stretches = np.array_split(beats, max(round(len(beats) / BEATS_PER_STRETCH), 1))
-        shapes = [
-            relative_shape(replace(recording, beats=recording.beats[rows]), rhythm.iloc[rows])
-            for rows in stretches
-        ]
+
+        def of_stretch(rows: np.ndarray) -> pd.DataFrame:
+            part = _excerpt(recording, rows) if len(stretches) > 1 else recording
+            return relative_shape(part.resampled(FS).filtered(clean), rhythm.iloc[rows])
+
+        shapes = in_threads(of_stretch, stretches) if len(stretches) > 1 else [of_stretch(beats)]
         shape = pd.concat(shapes, ignore_index=True).add_prefix(f"{''.join(recording.leads)}.")
         return side_by_side(rhythm, shape)
+
+
+def _excerpt(recording: Recording, rows: np.ndarray) -> Recording:
+    beats, margin = recording.beats[rows], round(MARGIN_S * recording.fs)
+    first = max(beats[0] - margin, 0)
+    leads = {lead: signal[first : beats[-1] + margin] for lead, signal in recording.leads.items()}
+    return Recording(leads, recording.fs, beats - first)

@@ -32,8 +32,8 @@ class Ye2012:
             or not 0 < self.band_hz[0] < self.band_hz[1] < DESIGN_FS / 2
         ):
             raise InputError(
-                f"feature.band_hz cannot be {self.band_hz}. Give two rising frequencies "
-                f"under {DESIGN_FS // 2} Hz, like [0.5,40]."
+                f"feature.band_hz cannot be {self.band_hz}. "
+                f"Give two rising frequencies under {DESIGN_FS // 2} Hz, like [0.5,40]."
             )
 
     def __call__(self, recording: Recording) -> pd.DataFrame:

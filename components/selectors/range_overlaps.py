@@ -64,8 +64,8 @@ class RangeOverlapsSelector(SupervisedSelector):
         }
         if self.unseparated_:
             warnings.warn(
-                f"no feature's ranges separate {', '.join(self.unseparated_)}, even in their "
-                "central "
+                f"no feature's ranges separate {', '.join(self.unseparated_)}, "
+                "even in their central "
                 f"{COVERAGES[-1]:.0%}.{'' if self.support_.any() else ' All features are kept.'}",
                 MethodWarning,
                 stacklevel=1,

@@ -57,3 +57,10 @@ def test_matching_is_one_to_one_and_symmetric(seed):
     paired = np.flatnonzero(forth >= 0)
     assert list(back[forth[paired]]) == list(paired)
     assert np.abs(beats[paired] - others[forth[paired]]).max() <= 150
+
+
+def test_dom_finds_the_same_beats_block_by_block(recording, monkeypatch):
+    signal, detect = np.tile(recording.leads["A"], 5), DifferenceOperationDetector()
+    whole = detect(signal, 360)
+    monkeypatch.setattr("components.detectors.dom.BLOCK_S", whole[90] / 360)
+    np.testing.assert_array_equal(detect(signal, 360), whole)

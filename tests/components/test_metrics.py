@@ -74,8 +74,7 @@ def test_folds_are_pooled_unless_they_repeat_beats():
 
 
 def test_intervals_resample_records_not_beats():
-    """Half of 20 records are all wrong, so the share of right ones is binomial, whatever their
-    size."""
+    """Half of 20 records are all wrong, so accuracy is binomial, whatever their size."""
     record = np.repeat(np.arange(20), 500)
     scores = tally(["N"] * len(record), np.where(record < 10, "N", "V"), record).metrics()
     assert (scores["accuracy_low"], scores["accuracy_high"]) == pytest.approx((0.3, 0.7), abs=0.051)

@@ -1,11 +1,10 @@
 import io
 import shutil
-import sqlite3
-from contextlib import closing
 
 import pandas as pd
 import pytest
 
+from benchmarks.large_store import copy_first_run
 from harness import published
 from harness.compose import compose
 from harness.options import GROUPS, Options
@@ -40,10 +39,7 @@ def test_the_leaderboard_ranks_like_with_like(harness):
     assert list(table["protocol"]) == ["inter-patient"] * 4 + ["intra-patient"] * 4
     assert list(
         board(harness, "classifier=lda", "labels=aami3", "--columns", "jk")["run_name"]
-    ) == [
-        "rr · lda · aami3",
-        "rr · lda · aami3 · class_oriented",
-    ]
+    ) == ["rr · lda · aami3", "rr · lda · aami3 · class_oriented"]
     lines = harness("leaderboard").out.splitlines()
     assert sum("SIMULATED" in line for line in lines) == 4 and max(map(len, lines)) <= 80
     assert "Did you mean 'bcr'?" in harness("leaderboard", "--sort", "bcrr", status=2).text
@@ -71,18 +67,7 @@ def test_names_stay_text(harness):
 
 def test_no_run_is_missed_among_thousands(harness, here):
     harness(*QUICK, "classifier=majority")
-    with closing(sqlite3.connect(here / "mlflow.db")) as connection, connection:
-        for table in ("runs", "params", "tags", "latest_metrics"):
-            columns = [row[1] for row in connection.execute(f"PRAGMA table_info({table})")]
-            changed = {"run_uuid": "printf('%032d', n)"} | (
-                {"value": "iif(key = 'combination', n, value)"} if table == "tags" else {}
-            )
-            connection.execute(
-                "WITH RECURSIVE numbers(n) AS (SELECT 1 UNION SELECT n + 1 FROM numbers WHERE n < "
-                "1200) "
-                f"INSERT INTO {table} SELECT "
-                f"{', '.join(changed.get(name, name) for name in columns)} FROM {table}, numbers"
-            )
+    copy_first_run(here / "mlflow.db", 1200)
     assert board(harness)["run_id"].nunique() == 1201
 
 

@@ -79,6 +79,15 @@ def test_relative_features_ignore_the_order_of_the_leads(recording):
     pd.testing.assert_frame_equal(extract(recording), extract(swapped), atol=1e-9)
 
 
+def test_a_long_record_gives_each_stretch_its_own_dominant_beat(recording, monkeypatch):
+    length, count = len(recording.leads["A"]), len(recording.beats)
+    leads = {lead: np.append(signal, -signal) for lead, signal in recording.leads.items()}
+    both = Recording(leads, recording.fs, np.append(recording.beats, recording.beats + length))
+    monkeypatch.setattr("components.features.relative.BEATS_PER_STRETCH", count)
+    likeness = features.PatientRelative()(both)["AB.qrs_likeness"]
+    assert likeness[:count].median() > 0.95 and likeness[count:].median() > 0.95
+
+
 def rhythm_of(intervals_s):
     beats = np.rint(np.cumsum(intervals_s) * 1000).astype(int)
     return relative_rhythm(Recording({"A": np.zeros(9)}, 1000, beats))
