@@ -63,7 +63,7 @@ Zhang et al. 2014:
     gmean_se: [74.99, 75.66]
     accuracy: [85.92, 85.84]
 Ye et al. 2012:
-  - table: Table IV
+  - table: Section IV-A
     runs: pipeline=ye2012 labels=mit16 split=class_oriented
     accuracy: 99.32
     accuracy_A: 98.72
@@ -82,6 +82,9 @@ Ye et al. 2012:
       pipeline=ye2012 labels=mit16 split=class_oriented feature.columns=['sample_*']
       feature.projection.wavelet=null feature.projection.principal=null
     accuracy: 94.25
+  - table: Section IV-C
+    runs: pipeline=ye2012 labels=mit16 split=class_oriented beats=jitter fusion=product,reject
+    accuracy: [99.01, 99.28]
   - table: Table VI
     runs: pipeline=ye2012 split=ds1_ds2,leave_one_record_out
     accuracy: [86.4, 88.2]
@@ -98,3 +101,10 @@ Yeh et al. 2010:
     se_RBBB: [86.97, 87.36]
     se_VPC: [92.19, 96.17]
     se_APC: [94.86, 97.89]
+  - table: Table 12
+    runs: pipeline=yeh2010 classifier=fuzzy feature.columns=[qrs_dur,qtp_int,area_rst]
+    se_NORM: 65.84
+    se_LBBB: 51.93
+    se_RBBB: 52.20
+    se_VPC: 43.89
+    se_APC: 54.02

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 
-from components.chain import fit_with
+from components.chain import Context, fit_with
 from components.classifiers.likeliest import LikeliestClassMixin
 from components.errors import InputError
 from components.validation import query_data, training_data
@@ -36,12 +36,13 @@ class BlendClassifier(LikeliestClassMixin, BaseEstimator):
             if hasattr(member, "check_settings"):
                 member.check_settings()
 
-    def fit(self, X: ArrayLike, y: ArrayLike, groups: np.ndarray | None = None) -> Self:
-        """`groups` go to the members that tune themselves."""
+    def fit(self, X: ArrayLike, y: ArrayLike, **context: Context) -> Self:
+        """`groups` and `inliers` go to the members that tune themselves."""
         self.check_settings()
         features, labels = training_data(self, X, y)
         self.members_ = [
-            fit_with(member, features, labels, groups=groups) for member in self.members.values()
+            fit_with(member, features, self.classes_[labels], **context)
+            for member in self.members.values()
         ]
         return self
 

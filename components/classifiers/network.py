@@ -1,5 +1,6 @@
 """Small neural networks, trained on noisy copies of the features."""
 
+from math import ceil
 from typing import Self
 
 import numpy as np
@@ -61,7 +62,8 @@ class NetworkClassifier(LikeliestClassMixin, BaseEstimator):
         features, labels = training_data(self, X, y)
         self.mean_ = features.mean(axis=0)
         self.spread_ = np.where(np.ptp(features, axis=0) > 0, features.std(axis=0), np.inf)
-        rows = np.resize(np.arange(len(labels)), max(len(labels), self._fewest_rows()))
+        copies = ceil(BATCH * max(FEWEST_STEPS / self.epochs, 1) / len(labels))
+        rows = np.tile(np.arange(len(labels)), copies)
         inputs, labels = self._squashed(features).astype(np.float32)[rows], labels[rows]
         weights = class_weights(labels, len(self.classes_))[labels] ** self.balance
         # With two classes scikit-learn would use one output. A third that never occurs keeps to
@@ -94,9 +96,6 @@ class NetworkClassifier(LikeliestClassMixin, BaseEstimator):
             for hidden, hidden_bias, output, output_bias in self.layers_
         ]
         return softmax(np.array(scores)[..., : len(self.classes_)], axis=2).mean(axis=0)
-
-    def _fewest_rows(self) -> int:
-        return BATCH * max(FEWEST_STEPS // self.epochs, 1)
 
     def _squashed(self, features: np.ndarray) -> np.ndarray:
         return FURTHEST_SD * np.tanh((features - self.mean_) / self.spread_ / FURTHEST_SD)

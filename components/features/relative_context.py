@@ -22,7 +22,7 @@ def relative_context(
 
     # By this measure the beat after an interpolated ventricular one is not early.
     times = pd.Series(times_s)
-    since_s = (times - times.where(conducted).ffill().shift()).fillna(1).clip(lower=0.15)
+    since_s = (times - times.where(conducted).ffill().shift()).fillna(np.exp(pre)).clip(lower=0.15)
     features = {"conducted_over_sinus": (np.log(since_s) - pre + early).clip(upper=0.2)}
 
     # The P waves of timely beats agree in sinus rhythm, and cancel in fibrillation.

@@ -20,6 +20,7 @@ SMALL_MV = 0.005
 def relative_shape(recording: Recording, rhythm: pd.DataFrame) -> pd.DataFrame:
     """`rhythm` has the rows of `relative_rhythm` for the recording's beats."""
     rhythm = rhythm.reset_index(drop=True)
+    recording = _without_flat_leads(recording)
     dominant = _dominant(recording, rhythm)
     recording = _aligned(recording, dominant)
 
@@ -34,9 +35,10 @@ def relative_shape(recording: Recording, rhythm: pd.DataFrame) -> pd.DataFrame:
     for wave, rows in waves.items():
         features[f"{wave}_likeness"] = cosine(rows, np.median(rows[dominant], axis=0))
     qrs, likeness = waves["qrs"], pd.Series(features["qrs_likeness"])
+    beats = np.arange(len(qrs))
     for name, step in (("previous", 1), ("next", -1)):
         features[f"{name}_qrs_likeness"] = likeness.shift(step, fill_value=1)
-        features[f"qrs_like_{name}"] = cosine(qrs, np.roll(qrs, step, axis=0))
+        features[f"qrs_like_{name}"] = cosine(qrs, qrs.take(beats - step, axis=0, mode="clip"))
 
     # One beat's timing is noisy evidence; that of all the beats of its shape is much less so.
     lookalikes = _lookalikes(qrs)
@@ -70,6 +72,16 @@ def _lead_features(recording: Recording, lead: str, dominant: np.ndarray) -> dic
         features[f"qrs_{name}"] = np.log(values / np.median(values[dominant]))
     features["qrs_slope_likeness"] = cosine(slopes, np.median(slopes[dominant], axis=0))
     return features
+
+
+def _without_flat_leads(recording: Recording) -> Recording:
+    """On a disconnected lead no beat is like any other, which would make them all look ectopic."""
+    live = {
+        lead: signal
+        for lead, signal in recording.leads.items()
+        if np.median(_size(_wave(recording, lead, "qrs"))) > 2 * SMALL_MV
+    }
+    return replace(recording, leads=live or recording.leads)
 
 
 def _dominant(recording: Recording, rhythm: pd.DataFrame) -> np.ndarray:

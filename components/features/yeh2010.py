@@ -4,21 +4,20 @@ import numpy as np
 import pandas as pd
 
 from components.features.rhythm import rr_intervals
-from components.features.spans import Spans, completed_marks
+from components.features.spans import completed_marks
 from components.features.tables import cleaned, of_lead, ratio
 from components.recording import Recording
 
 SEARCH_S = (-0.15, 0.45)  # holds the widest QRS complex, and the return to baseline after it
-R_SEARCH_S = 0.03
 AT_BASELINE_MV = 0.05  # half a millimetre on ECG paper; a flat ST segment seldom reaches 0 exactly
 
 
 class Yeh2010:
     """Heights, slopes, durations and areas of the QRS complex, in mV and ms, and the RR ratio.
 
-    Q and S are the troughs on either side of R, within the QRS complex. T′ is where the signal is
-    back at the level of the QRS onset after S, and R′ where it fell through that level before. Yeh
-    et al. 2010, Table 1.
+    R is the highest point of the QRS complex, and Q and S the troughs on either side of it. T′ is
+    where the signal is back at the level of the QRS onset after S, and R′ where it fell through
+    that level before. Areas are taken from that level too. Yeh et al. 2010, Table 1.
     """
 
     def __call__(self, recording: Recording) -> pd.DataFrame:
@@ -33,7 +32,8 @@ class Yeh2010:
         )
 
         x -= recording.amplitudes(lead, marks[["qrs_on"]].to_numpy())
-        r = np.where(np.abs(time) <= R_SEARCH_S * recording.fs, x, -np.inf).argmax(axis=1)
+        inside = (time >= np.minimum(onset, 0)) & (time <= np.maximum(end, 0))
+        r = np.where(inside, x, -np.inf).argmax(axis=1)
         at_r = time[r, None]
         q = np.where((time >= np.minimum(onset, at_r)) & (time <= at_r), x, np.inf).argmin(axis=1)
         s = np.where((time >= at_r) & (time <= np.maximum(end, at_r)), x, np.inf).argmin(axis=1)
@@ -48,7 +48,6 @@ class Yeh2010:
 
         beat = np.arange(len(x))
         rise, fall = x[beat, r] - x[beat, q], x[beat, r] - x[beat, s]
-        qrs = Spans(recording.leads[lead], marks["qrs_on"], marks["qrs_off"])
         features = {
             "h_qr": rise,
             "h_rs": fall,
@@ -56,7 +55,7 @@ class Yeh2010:
             "qtp_int": (t_prime - time[q]) * ms,
             "slope_qr": ratio(rise, (r - q) * ms),
             "slope_rs": ratio(fall, (s - r) * ms),
-            "area_qrs": qrs.reduce(np.add, np.abs(qrs.values)) * ms,
+            "area_qrs": np.where(inside, np.abs(x), 0).sum(axis=1) * ms,
             "area_rst": np.where(trough, -x, 0).sum(axis=1) * ms,
         }
         table = of_lead(lead, features)

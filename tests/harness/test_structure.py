@@ -81,7 +81,7 @@ def test_sweeps_have_their_sizes():
             {config.name + config.method() for config in compose_all(expand(grids), Options(), ())}
         )
     expected = {"albuquerque2016": 8, "opf_distances": 6, "delannoy2010": 4, "wrapper127": 127}
-    expected |= {"zhang2014": 3, "zhang2014_random": 3, "yeh2010": 16, "ye2012": 7, "ye2012_cv": 1}
+    expected |= {"zhang2014": 3, "zhang2014_random": 3, "yeh2010": 16, "ye2012": 8, "ye2012_cv": 1}
     assert sizes == expected | {"leakage": 12, "papers": 7, "cross_database": 6}
 
 

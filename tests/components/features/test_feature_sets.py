@@ -88,6 +88,12 @@ def test_a_long_record_gives_each_stretch_its_own_dominant_beat(recording, monke
     assert likeness[:count].median() > 0.95 and likeness[count:].median() > 0.95
 
 
+def test_a_flat_lead_has_no_say_in_the_relative_features(recording):
+    flat = replace(recording, leads={"A": recording.leads["A"], "B": 0 * recording.leads["B"]})
+    extract = features.PatientRelative()
+    np.testing.assert_allclose(extract(flat), extract(recording.main_lead_only()))
+
+
 def rhythm_of(intervals_s):
     beats = np.rint(np.cumsum(intervals_s) * 1000).astype(int)
     return relative_rhythm(Recording({"A": np.zeros(9)}, 1000, beats))
