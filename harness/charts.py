@@ -199,4 +199,5 @@ def trace(
             **style,
         )
     axes.margins(x=0, y=0.22)
+    axes.ticklabel_format(useOffset=False, style="plain")
     axes.set_ylabel("mV")

@@ -140,7 +140,7 @@ def predict_command(given: Namespace) -> None:
 def ui_command(given: Namespace) -> int:
     from harness.ui import serve
 
-    return serve(_stored(given)[0], given.port)
+    return serve(*_stored(given), given.port)
 
 
 def _options(given: Namespace) -> Options:

@@ -28,6 +28,7 @@ class StoredRun:
     id: str
     name: str
     experiment: str
+    experiment_id: str
     status: str
     started: int
     artifact_uri: str
@@ -145,7 +146,10 @@ def _from_sqlite(store: Store, experiment: str | None, combination: str | None) 
     existing = f"{Path(store.location).as_uri()}?mode=rw"
     with closing(sqlite3.connect(existing, uri=True, timeout=60)) as connection:
         connection.execute("BEGIN")  # one consistent view, whoever else is writing
-        columns = "r.run_uuid, r.name, e.name, r.status, r.start_time, r.artifact_uri"
+        columns = """
+            r.run_uuid, r.name, e.name, CAST(r.experiment_id AS TEXT),
+            r.status, r.start_time, r.artifact_uri
+        """
         runs = {
             row[0]: StoredRun(*row)
             for row in connection.execute(f"SELECT {columns} {chosen}", asked)
@@ -185,6 +189,7 @@ def _from_server(store: Store, experiment: str | None, combination: str | None) 
             info.run_id,
             info.run_name,
             names[info.experiment_id],
+            info.experiment_id,
             info.status,
             info.start_time,
         )

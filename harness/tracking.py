@@ -18,6 +18,16 @@ from harness.store import Store
 
 LONGEST_VALUE = 6000  # MLflow's limit for a parameter; config.yaml has the whole of it
 DESCRIPTION = "mlflow.note.content"
+# MLflow's table shows no metric until asked, so each experiment has a saved view that does.
+VIEW = "leaderboard"
+VIEW_STATE = {
+    "orderByKey": "metrics.`bcr`",
+    "orderByAsc": False,
+    "selectedColumns": [
+        *(f"metrics.`{name}`" for name in ("bcr", "accuracy", "jk", "se_S", "se_V")),
+        "tags.`protocol`",
+    ],
+}
 
 
 @contextmanager
@@ -45,6 +55,7 @@ def open_experiment(store: Store, name: str, description: str) -> str:
         if (experiment := mlflow.get_experiment_by_name(name)) is None:
             # The kind makes MLflow's UI open the table of runs, not its pages for language models.
             tags = {DESCRIPTION: description, "mlflow.experimentKind": "custom_model_development"}
+            tags[f"mlflow.sharedViewState.{VIEW}"] = json.dumps(VIEW_STATE)
             location = (store.artifacts / digest(name)[:12]).as_uri() if store.artifacts else None
             return str(mlflow.create_experiment(name, location, tags))
     if experiment.lifecycle_stage == "deleted":

@@ -5,16 +5,20 @@ import socket
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from tempfile import TemporaryFile
 
 from components.errors import InputError
+from harness.results import StoredRun
 from harness.store import Store
+from harness.tracking import VIEW
 
 HOST = "127.0.0.1"
+LINKED_EXPERIMENTS = 5
 
 
-def serve(store: Store, port: int) -> int:
+def serve(store: Store, runs: Sequence[StoredRun], port: int) -> int:
     """Run until interrupted, and return the exit status."""
     if not store.database or not store.artifacts:
         print(f"These runs are on a server, which has its own UI: {store}")
@@ -33,11 +37,7 @@ def serve(store: Store, port: int) -> int:
             while server.poll() is None and not _answers(port):
                 time.sleep(0.2)
             if server.poll() is None:
-                print(
-                    f"The UI is at http://{HOST}:{port}/#/experiments?workflowType=machine_learning\n"
-                    "Ctrl-C stops it.",
-                    flush=True,
-                )
+                print(addresses(runs, port), flush=True)
             server.wait()
         except KeyboardInterrupt:
             server.terminate()
@@ -50,6 +50,17 @@ def serve(store: Store, port: int) -> int:
             file=sys.stderr,
         )
     return 1
+
+
+def addresses(runs: Sequence[StoredRun], port: int) -> str:
+    """Links straight to the tables of runs, since MLflow opens on its pages for language models."""
+    root, mode = f"http://{HOST}:{port}/#/experiments", "workflowType=machine_learning"
+    latest = list({run.experiment_id: run.experiment for run in reversed(runs)}.items())
+    links = [
+        f"{name}:\n  {root}/{number}/runs?{mode}&viewStateShareKey={VIEW}"
+        for number, name in latest[:LINKED_EXPERIMENTS]
+    ]
+    return "\n".join([*links, f"All experiments:\n  {root}?{mode}", "Ctrl-C stops the UI."])
 
 
 def _require_free(port: int) -> None:

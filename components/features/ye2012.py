@@ -14,6 +14,9 @@ from components.filters import band_pass, remove_wavelet_baseline
 from components.recording import Recording
 
 LOOKING_BACK_S = {"local_rr": 10.0, "average_rr": 300.0}
+# The paper counts flutter waves as beats. Under labels that do not, record 207 would have one
+# interval of 100 s, which would set the scale of the RR features.
+LONGEST_RR_S = 6.0
 
 
 @dataclass
@@ -37,8 +40,9 @@ class Ye2012:
             )
 
     def __call__(self, recording: Recording) -> pd.DataFrame:
-        rhythm = rr_intervals(recording)[["pre_rr", "post_rr"]]
+        rhythm = rr_intervals(recording)[["pre_rr", "post_rr"]].clip(upper=LONGEST_RR_S)
         times, beat = recording.beat_times_s, np.arange(len(recording.beats))
+        times = times - np.maximum(np.diff(times, prepend=times[0]) - LONGEST_RR_S, 0).cumsum()
         for name, seconds in LOOKING_BACK_S.items():
             first = np.minimum(np.searchsorted(times, times - seconds), beat - 1)[1:]
             means = (times[1:] - times[first]) / (beat[1:] - first)

@@ -1,4 +1,5 @@
 import io
+import re
 import shutil
 
 import pandas as pd
@@ -8,7 +9,9 @@ from benchmarks.large_store import copy_first_run
 from harness import published
 from harness.compose import compose
 from harness.options import GROUPS, Options
-from harness.results import StoredRun
+from harness.results import StoredRun, client
+from harness.store import Store
+from harness.ui import addresses
 from tests.support import SMALL, predictions_of, stored
 
 QUICK = (*SMALL, "feature=rr")
@@ -116,6 +119,7 @@ def test_published_figures_go_only_with_the_paper_s_settings():
             config.name,
             "",
             "",
+            "",
             0,
             "",
             config.parameters(),
@@ -134,3 +138,11 @@ def test_published_figures_go_only_with_the_paper_s_settings():
         ["d · opf · manhattan", "91.2", "-1.2"],
         ["c · opf · canberra", "84.9", "+5.1"],
     ]
+
+
+def test_the_ui_links_to_a_view_that_the_experiment_has(harness):
+    harness(*QUICK, "classifier=majority")
+    experiment = client(Store.at(".")).get_experiment_by_name("demo")
+    [(number, view)] = re.findall(r"/(\d+)/runs.*viewStateShareKey=(\w+)", addresses(stored(), 80))
+    assert number == experiment.experiment_id
+    assert "metrics.`bcr`" in experiment.tags[f"mlflow.sharedViewState.{view}"]

@@ -121,6 +121,12 @@ def test_rr_intervals():
         rr_intervals(Recording({"A": np.zeros(9)}, 100, np.array([4])))
 
 
+def test_a_stretch_without_beats_does_not_set_the_scale_of_ye_s_rr():
+    beats = 360 * np.append(np.arange(1, 20), np.arange(119, 140))
+    table = features.Ye2012()(Recording({"A": np.zeros(360 * 141)}, 360, beats)).filter(like="_rr")
+    assert table.max(axis=None) == pytest.approx(6) and table.min(axis=None) == pytest.approx(1)
+
+
 def test_ye_s_averages_look_only_backwards(recording):
     averages = ["local_rr", "average_rr"]
     whole = features.Ye2012()(recording)[averages]
