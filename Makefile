@@ -35,10 +35,13 @@ benchmarks: .venv/installed
 	$(BIN)/pip install --quiet --no-deps -r benchmarks/peers.txt
 	$(BIN)/python -m benchmarks
 
-# Every named sweep, then docs/results.md. This takes over an hour on two cores.
+# Every named sweep, then docs/results.md. This takes hours on two cores, and needs
+# ecgpuwave's marks beside the records.
 results: .venv/installed
 	for file in sweeps/*.yaml; do $(HARNESS) sweep=$$(basename $$file .yaml) || exit 1; done
-	$(HARNESS) pipeline=zhang2014 delineator=wavelet,ecgpuwave selector.search=table,coarse,full -m
+	$(HARNESS) pipeline=relative beats=dom experiment=papers
+	$(HARNESS) pipeline=delannoy2010 classifier.C=0.001
+	$(HARNESS) -m pipeline=zhang2014 delineator=wavelet,ecgpuwave selector.search=table,coarse,full
 	$(HARNESS) published --out docs/results.md
 
 $(BIN)/python:

@@ -20,12 +20,24 @@ CONF = HOME / "conf"
 def read_yaml(file: Path) -> Any:
     """The content of a YAML file, in UTF-8 or UTF-16."""
     try:
-        return yaml.safe_load(file.read_bytes())
+        content = file.read_bytes()
+        for token in yaml.scan(content):
+            if isinstance(token, yaml.ScalarToken) and token.plain and _is_pasted(token.value):
+                raise InputError(
+                    f"{file} line {token.start_mark.line + 1} has a no-break space, "
+                    "as text copied from a web page may. Type a plain space there."
+                )
+        return yaml.safe_load(content)
     except OSError as error:
         raise InputError(f"cannot read {file}: {error.strerror}. Check the path.") from error
     except yaml.YAMLError as error:
         reason = " ".join(str(error).replace('in "<byte string>", ', "").split())
         raise InputError(f"{file} is not valid YAML in UTF-8: {reason}") from error
+
+
+def _is_pasted(text: str) -> bool:
+    """YAML takes a no-break space for a letter, which silently makes another key or value."""
+    return bool(re.search("^\xa0|[:,]\xa0|\xa0$", text))
 
 
 _ROOT = read_yaml(CONF / "config.yaml")

@@ -36,10 +36,13 @@ class BlendClassifier(LikeliestClassMixin, BaseEstimator):
             if hasattr(member, "check_settings"):
                 member.check_settings()
 
-    def fit(self, X: ArrayLike, y: ArrayLike, **context: Context) -> Self:
+    def fit(
+        self, X: ArrayLike, y: ArrayLike, groups: Context = None, inliers: Context = None
+    ) -> Self:
         """`groups` and `inliers` go to the members that tune themselves."""
         self.check_settings()
         features, labels = training_data(self, X, y)
+        context = {"groups": groups, "inliers": inliers}
         self.members_ = [
             fit_with(member, features, self.classes_[labels], **context)
             for member in self.members.values()

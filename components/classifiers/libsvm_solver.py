@@ -10,6 +10,7 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 TOLERANCE = 1e-3  # LIBSVM's own, on the margin
+RBF, PRECOMPUTED = 2, 4  # its kernel types, which its releases export under different names
 NODE = np.dtype([("index", np.intc), ("value", np.float64)], align=True)
 # Up to this many beats, LIBSVM is given their kernel matrix (16 bytes an entry), which matrix
 # products fill many times faster than it would. Beyond, it computes what it needs itself.
@@ -57,9 +58,7 @@ class Nodes:
         problem.y = labels.ctypes.data_as(POINTER(c_double))
         problem.x = addresses.ctypes.data_as(POINTER(POINTER(svm.svm_node)))
         settings = svm.svm_parameter.from_buffer_copy(_SETTINGS)
-        settings.kernel_type = (
-            svm.kernel_names.PRECOMPUTED if self.tabulated else svm.kernel_names.RBF
-        )
+        settings.kernel_type = PRECOMPUTED if self.tabulated else RBF
         settings.gamma, settings.C, settings.nr_weight = self.gamma, 1.0, 2
         settings.weight_label, settings.weight = (c_int * 2)(1, -1), (c_double * 2)(*costs)
         svm.libsvm.svm_set_print_string_function(_SETTINGS.print_func)

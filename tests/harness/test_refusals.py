@@ -1,5 +1,7 @@
 import pytest
 
+from components import InputError
+from harness.options import read_yaml
 from tests.support import SMALL, free_port, stored
 
 
@@ -38,3 +40,10 @@ def test_a_missing_database_says_where_to_put_it(harness, here):
         f"dataset.url=http://127.0.0.1:{free_port()}", "dataset.path=nowhere", status=2
     ).text
     assert str(here / "nowhere") in text and "`dataset=demo` needs no files" in text
+
+
+@pytest.mark.parametrize("line", ["{k:\xa03}", "k\xa0: 3", "k: \xa03"])
+def test_a_no_break_space_in_yaml_is_named(here, line):
+    (here / "mine.yaml").write_text(f"# a\xa0comment\n{line}\n", "utf-8")
+    with pytest.raises(InputError, match="line 2 has a no-break space"):
+        read_yaml(here / "mine.yaml")
