@@ -51,7 +51,7 @@ def mistakes(store: Store, run: StoredRun) -> bytes | None:
             .drop_duplicates("sample")
             .set_index("sample")["true"]
         )
-        labels[sample] = f"{true}→{predicted}"
+        labels[sample] = f"{true}\n→{predicted}"
         charts.trace(
             axes,
             signals.leads["A"],

@@ -40,7 +40,8 @@ def comparison(runs: Sequence[StoredRun]) -> dict[str, pd.DataFrame]:
                         theirs = figures[place] if isinstance(figures, list) else figures
                         rows.append(_row(run, metric, theirs / 100) | {"Source": table})
         if rows:
-            tables[paper] = pd.DataFrame(rows)
+            tables[paper] = shown = pd.DataFrame(rows)
+            shown["Run"] = shown["Run"].mask(shown["Run"] == shown["Run"].shift(), "")
     return tables
 
 
@@ -54,7 +55,6 @@ def page(runs: Sequence[StoredRun]) -> str:
             cells["pipeline"] = [_pipeline(run) for run in board.runs]
             parts.append(f"{markdown_text(board.title)}.\n\n{to_markdown(cells)}")
     for paper, table in comparison(runs).items():
-        table["Run"] = table["Run"].mask(table["Run"] == table["Run"].shift(), "")
         parts.append(f"## {paper}\n\n{to_markdown(table)}")
     return "\n".join(parts)
 

@@ -11,6 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from components.errors import InputError
 from components.labels import NO_BEAT
 from components.metrics import score
+from components.progress import track
 from harness import charts, published, results, summaries
 from harness.export import is_figures
 from harness.leaderboard import Board, boards
@@ -46,7 +47,7 @@ def render(store: Store, runs: Sequence[StoredRun]) -> str:
     environment.tests["figures"] = is_figures
     return environment.get_template("report.html").render(
         runs=runs,
-        boards=[_board(store, board) for board in boards(runs)],
+        boards=[_board(store, board) for board in track(boards(runs), "drawing")],
         papers=published.comparison(runs),
         subsets=summaries.subsets(runs, store),
     )

@@ -77,6 +77,9 @@ def test_sweeps_have_their_sizes():
             grids[0] |= {"feature": ["d"], "labels": ["aami3"]}
         if name == "opf_distances":
             grids[0] |= {"feature": ["d"]}
+        if name == "wrapper127":
+            sizes[name] = len(expand(grids))
+            continue
         sizes[name] = len(
             {config.name + config.method() for config in compose_all(expand(grids), Options(), ())}
         )

@@ -46,6 +46,7 @@ def test_leads(mitdb, database):
         ("feature=c classifier=svm", {"accuracy": 0.848, "se_V": 0.5}),
         ("pipeline=delannoy2010 classifier.C=0.001", {"bcr": 0.82}),
         ("pipeline=zhang2014 delineator=ecgpuwave selector.search=table", {"gmean_se": 0.82}),
+        ("pipeline=yeh2010", {"accuracy": 0.91}),
         ("pipeline=yeh2010 classifier=fuzzy", {"accuracy": 0.88}),
         ("feature=rr classifier=majority beats=dom", {"qrs_se": 0.995, "qrs_ppv": 0.995}),
     ],
