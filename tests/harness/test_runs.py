@@ -36,7 +36,7 @@ def test_a_run_logs_all_that_the_manual_promises(harness, here):
     assert list(predictions)[:5] == ["record", "sample", "true", "predicted", "fold"]
     assert (predictions["true"] == predictions["predicted"]).mean() == run.metrics["accuracy"]
     confusion = pd.read_csv(io.BytesIO(artifact_of(run, "confusion.csv")), index_col=0)
-    assert confusion.sum(axis=None) == run.metrics["n_test"] == len(predictions)
+    assert confusion.to_numpy().sum() == run.metrics["n_test"] == len(predictions)
     assert all(artifact_of(run, name) for name in ("confusion.png", "per_record.csv", "ec57.csv"))
     assert {file.name for file in here.iterdir()} == {"mlflow.db", "mlruns"}
 
