@@ -97,11 +97,11 @@ def _fit(model: Any, data: FoldData) -> tuple[Any, FitNotes]:
             name for name in chain.inputs_.get("classifier", ()) if name not in notes.features
         ]
         for role, step in chain.steps_.items():
-            prefix = ".".join(
-                filter(None, ["feature.projection" if role == "projection" else role, scope])
-            )
+            group = "feature.projection" if role == "projection" else role
             tuned = getattr(step, "tuned_", None) or getattr(step, "best_params_", {})
-            notes.tuned |= {f"{prefix}.{name}": _plain(value) for name, value in tuned.items()}
+            for name, value in tuned.items():
+                parts = [group, scope, name.removeprefix(f"{scope}.")]  # it may name its lead too
+                notes.tuned[".".join(filter(None, parts))] = _plain(value)
             tune_s += getattr(step, "tune_s_", 0.0)
             if getattr(step, "cv_bcr_", None) is not None:
                 notes.cv_bcr.append(float(step.cv_bcr_))

@@ -126,3 +126,8 @@ def test_subsets_are_generated_and_summarised(harness):
 def test_named_sweeps_end_with_their_summary(harness, sweep, words, summary):
     assert summary in harness(f"sweep={sweep}", *SMALL, *words).text
     assert {run.experiment for run in stored()} == {sweep}
+
+
+def test_a_tuned_setting_names_its_lead_once(harness):
+    harness(*SMALL, "pipeline=ye2012", "classifier=lda", "feature.projection.principal=[2,3]")
+    assert stored()[0].parameters["feature.projection.B.principal"] in ("2", "3")
