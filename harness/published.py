@@ -22,7 +22,12 @@ This page is written by `python -m harness published --out docs/results.md`, fro
 `make results` fills.
 """
 # Shown in full, since they compare the papers with each other.
-COMPARISONS = {"papers": "All pipelines on the same beats", "cross_database": "On another database"}
+COMPARISONS = {
+    "papers": "## All pipelines on the same beats\n",
+    "cross_database": "## On another database\n\n"
+    "Our own pipeline was [chosen on 20 supraventricular records](relative.md), so its score on\n"
+    "those is a development score. The papers' pipelines have not seen them.\n",
+}
 COMPARED = ("pipeline", "jk", "bcr", "accuracy", "macro_f1", "se_S", "ppv_S", "se_V", "ppv_V")
 
 
@@ -47,9 +52,9 @@ def comparison(runs: Sequence[StoredRun]) -> dict[str, pd.DataFrame]:
 
 def page(runs: Sequence[StoredRun]) -> str:
     parts = [INTRODUCTION]
-    for experiment, title in COMPARISONS.items():
+    for experiment, opening in COMPARISONS.items():
         if own := [run for run in runs if run.experiment == experiment]:
-            parts.append(f"## {title}\n")
+            parts.append(opening)
         for board in boards(own, "jk"):
             cells = board.cells(COMPARED, "jk").drop(columns=["Run", "Id"])
             cells["pipeline"] = [_pipeline(run) for run in board.runs]
