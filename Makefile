@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 HARNESS := $(BIN)/python -m harness
+# Idle threads would otherwise spin, and take the core from the other test process.
+QUIET_THREADS := OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1
 
 .PHONY: install demo test lint browser lowest benchmarks results
 
@@ -11,7 +13,7 @@ demo: .venv/installed
 	@echo "Open the MLflow UI with: $(HARNESS) ui"
 
 test: lint browser
-	$(BIN)/pytest --numprocesses 2 --dist worksteal
+	$(QUIET_THREADS) $(BIN)/pytest --numprocesses 2 --dist worksteal
 
 lint: .venv/installed-test
 	$(BIN)/ruff check .
@@ -29,7 +31,7 @@ lowest: .venv/installed
 	$(PYTHON) -m venv .venv/lowest
 	.venv/lowest/bin/pip install --quiet -e '.[test]' \
 		$$(sed -n '/^dependencies/,/^]/s/^  "\([^>]*\)>=\([^,"]*\).*/\1==\2/p' pyproject.toml)
-	.venv/lowest/bin/pytest --numprocesses 2 --dist worksteal
+	$(QUIET_THREADS) .venv/lowest/bin/pytest --numprocesses 2 --dist worksteal
 
 benchmarks: .venv/installed
 	$(BIN)/pip install --quiet --no-deps -r benchmarks/peers.txt

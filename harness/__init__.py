@@ -3,7 +3,14 @@
 It is used as `python -m harness`, and exports nothing.
 """
 
+import atexit
+import gc
 import os
+
+# The libraries make a million lasting objects. Collecting them less often, and not at the end,
+# saves a third of the time that a command or a worker takes to start and stop.
+gc.set_threshold(30_000)
+atexit.register(gc.freeze)
 
 # Set before MLflow and Ray are imported, here and in every worker.
 os.environ.setdefault("MLFLOW_DISABLE_TELEMETRY", "true")

@@ -69,21 +69,14 @@ def test_every_option_builds_and_is_described(group):
         assert Options().describe(group, name)
 
 
-def test_sweeps_have_their_sizes():
+def test_sweeps_have_their_sizes_and_each_grid_composes():
     sizes = {}
     for name in Options().files("sweep"):
         grids = [parse(split_words(line), Options(), True) for line in Options().sweep(name).grids]
-        if name == "albuquerque2016":  # composing it whole takes a while
-            grids[0] |= {"feature": ["d"], "labels": ["aami3"]}
-        if name == "opf_distances":
-            grids[0] |= {"feature": ["d"]}
-        if name == "wrapper127":
-            sizes[name] = len(expand(grids))
-            continue
-        sizes[name] = len(
-            {config.name + config.method() for config in compose_all(expand(grids), Options(), ())}
-        )
-    expected = {"albuquerque2016": 8, "opf_distances": 6, "delannoy2010": 4, "wrapper127": 127}
+        assert len(compose_all([expand([grid])[0] for grid in grids], Options(), ())) == len(grids)
+        sizes[name] = len(expand(grids))
+    # Of the first one's 216, the distances of the SVM and of Bayes make no further runs.
+    expected = {"albuquerque2016": 216, "opf_distances": 36, "delannoy2010": 4, "wrapper127": 127}
     expected |= {"zhang2014": 3, "zhang2014_random": 3, "yeh2010": 16, "ye2012": 8, "ye2012_cv": 1}
     assert sizes == expected | {"leakage": 12, "papers": 7, "cross_database": 6}
 

@@ -68,6 +68,7 @@ def test_ray_workers_log_to_a_server(serial, here, monkeypatch):
     server += ["--backend-store-uri=sqlite:///mlflow.db", "--artifacts-destination=served"]
     monkeypatch.setenv("MLFLOW_SERVER_ENABLE_JOB_EXECUTION", "false")
     monkeypatch.setenv("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", "0")  # loopback only, on Linux too
+    monkeypatch.setenv("RAY_worker_niceness", "0")  # or the other tests would starve its workers
     monkeypatch.setenv("RAY_AUTH_MODE", "token")
     monkeypatch.setenv("RAY_AUTH_TOKEN", secrets.token_hex())
     # Without this file Ray asks the cloud providers' metadata addresses where it is, even with its
