@@ -73,7 +73,7 @@ def test_sweeps_have_their_sizes_and_each_grid_composes():
     sizes = {}
     for name in Options().files("sweep"):
         grids = [parse(split_words(line), Options(), True) for line in Options().sweep(name).grids]
-        assert len(compose_all([expand([grid])[0] for grid in grids], Options(), ())) == len(grids)
+        assert len(compose_all([expand([grid])[-1] for grid in grids], Options(), ())) == len(grids)
         sizes[name] = len(expand(grids))
     # Of the first one's 216, the distances of the SVM and of Bayes make no further runs.
     expected = {"albuquerque2016": 216, "opf_distances": 36, "delannoy2010": 4, "wrapper127": 127}
