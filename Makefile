@@ -23,7 +23,7 @@ lint: .venv/installed-test
 # The report is tested in Chromium.
 browser: .venv/installed-test
 	@command -v chromium || command -v google-chrome || \
-	if [ "$$(id -u)" = 0 ] && command -v apt-get; then apt-get update -qq && apt-get install -y -qq chromium; \
+	if [ "$$(id -u)" = 0 ] && command -v apt-get; then apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium; \
 	else $(BIN)/playwright install chromium; fi
 
 # The tests again, with each dependency at the oldest version that pyproject.toml allows.
