@@ -128,15 +128,19 @@ class WindowProjection(TransformerMixin, BaseEstimator):
         return matrix, -windows.mean(axis=0, dtype=float) @ matrix
 
     def _ica(self, windows: np.ndarray, count: int) -> np.ndarray:
-        windows = windows.astype(float)
-        if count > (rank := np.linalg.matrix_rank(windows - windows.mean(axis=0))):
+        """The matrix that gives a beat's weight on each of `count` independent waveforms.
+
+        Each beat is one observed signal, so the components are independent over time.
+        """
+        signals = windows.T.astype(float)
+        if count > (rank := np.linalg.matrix_rank(signals - signals.mean(axis=0))):
             raise InputError(
                 f"feature.projection.independent is {count}, but the {len(windows)} training beats "
                 f"that ICA sees span only {rank} dimensions. Lower it, or train on more records."
             )
         ica = FastICA(count, max_iter=self.max_iter, random_state=self.random_state)
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-            ica.fit(windows)
+            waveforms = ica.fit_transform(signals)
         if ica.n_iter_ >= self.max_iter:
             warnings.warn(
                 f"ICA did not converge in {self.max_iter} iterations. "
@@ -145,7 +149,7 @@ class WindowProjection(TransformerMixin, BaseEstimator):
                 MethodWarning,
                 stacklevel=1,
             )
-        return ica.components_.T
+        return np.linalg.pinv(waveforms).T
 
     def _accuracy(
         self, windows: np.ndarray, matrix: np.ndarray, y: np.ndarray, groups: np.ndarray | None

@@ -234,6 +234,16 @@ def test_the_seed_fixes_the_components_and_lists_are_chosen_from(windows):
     assert chosen == max(first.tuned_[f"A.principal_{count}.cv_accuracy"] for count in (3, 6))
 
 
+def test_ica_gives_each_beat_s_weights_on_the_waveforms_that_it_was_mixed_from():
+    generator = np.random.default_rng(0)
+    waveforms = generator.laplace(size=(3, 3000))
+    weights = generator.normal(size=(60, 3)) + generator.normal(size=(60, 1))  # not independent
+    table = pd.DataFrame(weights @ waveforms).add_prefix("A.sample_")
+    projection = features.WindowProjection(wavelet=None, independent=3, principal=None)
+    found = projection.fit_transform(table, np.arange(60))
+    assert abs(np.corrcoef(weights.T, found.T)[:3, 3:]).max(axis=1).min() > 0.99
+
+
 def test_an_ica_that_does_not_converge_is_reported(windows):
     with pytest.warns(MethodWarning, match="ICA did not converge"):
         features.WindowProjection(independent=6, max_iter=2).fit(*windows)
