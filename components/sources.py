@@ -23,6 +23,9 @@ LIBRARIES = {
     "sklearn": "scikit-learn",
     "wfdb": "wfdb",
 }
+# Listed because looking a name up among all installed packages takes a second.
+_OTHER_NAMES = {"hydra": "hydra-core", "yaml": "pyyaml"}
+_distributions = cache(metadata.packages_distributions)
 
 
 @cache
@@ -52,8 +55,8 @@ def source_digest(module: str) -> str:
 def library_version(package: str) -> str:
     """The version of an installed package, by its import name; empty if it states none."""
     with suppress(metadata.PackageNotFoundError):
-        return metadata.version(LIBRARIES.get(package, package))
-    return ""
+        return metadata.version((LIBRARIES | _OTHER_NAMES).get(package, package))
+    return " ".join(map(metadata.version, sorted(set(_distributions().get(package, ())))))
 
 
 @cache

@@ -14,6 +14,7 @@ import pandas as pd
 
 from components.datasets.catalogue import Catalogue
 from components.errors import InputError, MethodWarning, require_positive
+from components.tuning import require_folds
 
 INTER_PATIENT = "inter-patient"
 INTRA_PATIENT = "intra-patient"
@@ -97,11 +98,7 @@ class RecordKFold:
     protocol: ClassVar[str] = INTER_PATIENT
 
     def records(self, catalogue: Catalogue) -> list[str]:
-        require_positive("split.k", self.k, whole=True, or_null=True)
-        if self.k == 1:
-            raise InputError(
-                "split.k cannot be 1, which leaves nothing to train on. Give 2 or more."
-            )
+        require_folds("split.k", self.k)
         return _records_of_at_least(self.k or 2, catalogue)
 
     def folds(self, beats: pd.DataFrame, catalogue: Catalogue) -> list[Fold]:

@@ -5,11 +5,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from components.errors import MethodWarning
+from components.errors import InputError, MethodWarning, require_positive
 from components.metrics import score
 
 CRITERIA = ("bcr", "gmean_se", "macro_f1", "accuracy")
 FEWEST_PER_CLASS = 40
+
+
+def require_folds(setting: str, count: int | None) -> None:
+    require_positive(setting, count, whole=True, or_null=True)
+    if count == 1:
+        raise InputError(
+            f"{setting} cannot be 1, which leaves nothing to train on. Give 2 or more."
+        )
 
 
 def tuning_folds(

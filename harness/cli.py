@@ -40,7 +40,8 @@ Options of a run:
   --config-dir DIR    a folder with options of your own; ./conf is always read
   --config FILE       repeat a run from its config.yaml
 
-Exit status: 0 if all went well, 1 if a run failed, 2 for a wrong command or input.
+Exit status: 0 if all went well, 1 if a run failed, 2 for a wrong command or input,
+and 128 plus the signal's number if it was interrupted.
 """
 RUN_HELP = "a run's id, the start of its id, or its name"
 

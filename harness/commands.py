@@ -120,14 +120,13 @@ def score_command(given: Namespace) -> int:
 
 
 def predict_command(given: Namespace) -> None:
-    from harness.predict import predict
-    from harness.results import find_run
+    from harness.predict import predict, run_with_model
 
     store, runs = _stored(given)
     leads = given.leads.split(",") if given.leads else None
     predict(
         store,
-        find_run(runs, given.run),
+        run_with_model(runs, given.run),
         given.records,
         given.out,
         given.beats,

@@ -4,7 +4,6 @@ import re
 from copy import deepcopy
 from dataclasses import replace
 from functools import cache
-from inspect import signature
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +16,14 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from components.errors import InputError, did_you_mean, require_choice
-from harness.config import HANDLING, Config, as_text
+from harness.config import HANDLING, Config, as_text, counted_as
 from harness.options import CONF, DEFAULTS, GROUPS, PLAIN_KEYS, Options, read_yaml
 from harness.overrides import Overrides
-from harness.parts import FEATURE_KEYS, escaped, locate
+from harness.parts import FEATURE_KEYS, escaped, signature_defaults
 
 # Groups that count only if another group's file refers to them, as in `${distance.name}`.
 SUPPORTING = ("delineator", "distance")
+DATASETS = ("dataset", "test_dataset")
 PLOTS = ("roc", "ranges")
 
 
@@ -61,11 +61,15 @@ def compose(overrides: Overrides, options: Options) -> Config:
         ):
             for key, value in settings.items():
                 _assign(tree, key, value, choices)
+    for group in DATASETS:
+        tree[group].pop("default_split", None)
     tree["store"] = None  # so that one given as `store=.` takes precedence over the environment
-    changes += _apply(tree, overrides, choices)
-
+    of_members = {key: value for key, value in overrides.items() if "feature.members." in key}
+    changes += _apply(tree, {k: v for k, v in overrides.items() if k not in of_members}, choices)
     if "sets" in tree["feature"]:
         choices["feature"] = "+".join(_add_members(tree["feature"], options))
+    changes += _apply(tree, of_members, choices)
+
     for group in SUPPORTING:
         if f"${{{group}" not in str(tree):
             choices[group] = ""
@@ -84,8 +88,6 @@ def compose(overrides: Overrides, options: Options) -> Config:
     kept = {
         key: settings[key] for key in (*GROUPS, *PLAIN_KEYS) if key not in (*SUPPORTING, "pipeline")
     }
-    for group in ("dataset", "test_dataset"):
-        kept[group].pop("default_split", None)
     return _checked(Config(choices, kept, changes))
 
 
@@ -164,20 +166,26 @@ def _apply(
     tree: dict[str, Any], overrides: Overrides, choices: dict[str, str], interpolated: bool = True
 ) -> list[str]:
     """Assign the user's settings, and describe those that change what is computed."""
-    changes = []
+    changes: list[str] = []
     for key, value in overrides.items():
         is_text = key in ("store", "experiment") or key.endswith(".path")
         if key in GROUPS or not _assign(
             tree, key, escaped(value) if is_text and interpolated else value, choices
         ):
             continue
-        group, last = key.lstrip("+").partition(".")[0], key.rpartition(".")[2]
-        if key not in (*HANDLING, "feature.sets") and group not in ("dataset", "test_dataset"):
-            long_list = group == "split" and isinstance(value, list | dict)
-            changes += (
-                [] if long_list else [f"{key if group in SUPPORTING else last}={as_text(value)}"]
-            )
+        changes += filter(None, [_in_a_name(key, value)])
     return changes
+
+
+def _in_a_name(key: str, value: Any) -> str:
+    """How a changed setting reads in a run's name. What is tested shows in its board's title."""
+    group, last = key.lstrip("+").partition(".")[0], key.rpartition(".")[2]
+    if key == "split.train" and isinstance(value, list):
+        return f"train={len(value)} record{'s' * (len(value) != 1)}"
+    is_long = group == "split" and isinstance(value, list | dict)
+    if is_long or key in (*HANDLING, "feature.sets") or (group in DATASETS and last != "leads"):
+        return ""
+    return f"{key if group in (*SUPPORTING, 'test_dataset') else last}={as_text(value)}"
 
 
 def _assign(tree: dict[str, Any], key: str, value: Any, choices: dict[str, str]) -> bool:
@@ -186,7 +194,7 @@ def _assign(tree: dict[str, Any], key: str, value: Any, choices: dict[str, str])
     node: Any = tree
     for step in path:
         node = node.get(step) if isinstance(node, dict) else None
-    known = {**_signature_defaults(node), **node} if isinstance(node, dict) else {}
+    known = {**signature_defaults(node), **node} if isinstance(node, dict) else {}
     if path == ["feature"]:
         known = dict.fromkeys(FEATURE_KEYS) | known
     if not isinstance(node, dict) or (last not in known and not key.startswith("+")):
@@ -194,16 +202,14 @@ def _assign(tree: dict[str, Any], key: str, value: Any, choices: dict[str, str])
         hint = did_you_mean(last, names) or (f" It has {', '.join(names)}." if names else "")
         owner = f"{path[0]} '{choices[path[0]]}'" if path[0] in choices else path[0]
         raise UnknownSettingError(key, f"{owner} has no setting {key}.{hint}")
-    if last in known and known[last] == value:
+    if last in known and _is_same(counted_as(known[last], node), counted_as(value, node)):
         return False
     node[last] = value
     return True
 
 
-def _signature_defaults(node: dict[str, Any]) -> dict[str, Any]:
-    """A class's arguments are settings too, whether or not its YAML file lists them."""
-    parameters = signature(locate(node["_target_"])).parameters if "_target_" in node else {}
-    return {name: parameter.default for name, parameter in parameters.items()}
+def _is_same(old: Any, new: Any) -> bool:
+    return type(old) is type(new) and old == new
 
 
 def _add_members(union: dict[str, Any], options: Options) -> list[str]:

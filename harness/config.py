@@ -47,13 +47,8 @@ class Config:
             *left_out,
             *(f"{g}.{key}" for g in ("dataset", "test_dataset") for key in WHEREABOUTS),
         }
-        return digest(
-            [
-                (key, float(value) if type(value) is int else value)  # C=1 is C=1.0
-                for key, value in flatten(self.settings)
-                if key not in ignored and key not in HANDLING
-            ]
-        )
+        pairs = flatten({key: _canonical(self[key]) for key in sorted(self.settings)})
+        return digest([pair for pair in pairs if pair[0] not in (*ignored, *HANDLING)])
 
     def parameters(self) -> dict[str, str]:
         """Each group's option and every setting in force, as text."""
@@ -86,6 +81,20 @@ class Config:
         )
 
 
+def counted_as(value: Any, owner: Mapping[str, Any]) -> Any:
+    """To our classes C=1 is C=1.0. To scikit-learn, max_features=1 is one and 1.0 is all."""
+    is_ours = str(owner.get("_target_", "components.")).startswith("components.")
+    return float(value) if is_ours and type(value) is int else value
+
+
+def _canonical(node: Any, owner: Mapping[str, Any] | None = None) -> Any:
+    """The same however it was typed. Arguments have no order; classes and members keep theirs."""
+    if not isinstance(node, Mapping):
+        return counted_as(node, owner or {})
+    keys = sorted(node) if node.keys() & {"_target_", "members"} else node
+    return {key: _canonical(node[key], node if "_target_" in node else owner) for key in keys}
+
+
 def flatten(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Dotted keys with their values."""
     for key, value in settings.items():
@@ -101,4 +110,4 @@ def as_text(value: Any) -> str:
         return f"[{','.join(map(as_text, value))}]"
     if value is None or isinstance(value, bool):
         return {None: "null", True: "true", False: "false"}[value]
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
+    return str(float(f"{value:.10g}") if isinstance(value, float) else value)

@@ -96,6 +96,8 @@ def _fit(model: Any, data: FoldData) -> tuple[Any, FitNotes]:
         notes.features += [
             name for name in chain.inputs_.get("classifier", ()) if name not in notes.features
         ]
+        judged = [getattr(step, "cv_bcr_", None) for step in chain.steps_.values()]
+        notes.cv_bcr += [float(bcr) for bcr in judged if bcr is not None][-1:]
         for role, step in chain.steps_.items():
             group = "feature.projection" if role == "projection" else role
             tuned = getattr(step, "tuned_", None) or getattr(step, "best_params_", {})
@@ -103,8 +105,6 @@ def _fit(model: Any, data: FoldData) -> tuple[Any, FitNotes]:
                 parts = [group, scope, name.removeprefix(f"{scope}.")]  # it may name its lead too
                 notes.tuned[".".join(filter(None, parts))] = _plain(value)
             tune_s += getattr(step, "tune_s_", 0.0)
-            if getattr(step, "cv_bcr_", None) is not None:
-                notes.cv_bcr.append(float(step.cv_bcr_))
             if role == "selector" and hasattr(step, "get_support"):
                 notes.selection += _selection(step, scope, chain.inputs_[role])
     notes.seconds = {"tune_s": tune_s, "fit_s": max(notes.seconds["fit_s"] - tune_s, 0.0)}

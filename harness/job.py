@@ -4,7 +4,7 @@ import traceback
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from threading import Thread
 from time import perf_counter
 
@@ -12,7 +12,7 @@ from components.errors import InputError, StorageError
 from harness import results
 from harness.export import markdown_text
 from harness.outcome import Outcome
-from harness.parts import build
+from harness.parts import build, with_defaults
 from harness.plan import Plan
 from harness.provenance import environment_tags
 from harness.runner import evaluate
@@ -96,7 +96,8 @@ def _attempt(
         if messages:
             outcome.tags["warnings"] = "\n".join(messages)
         outcome.metrics["total_s"] = perf_counter() - started
-        log.log(outcome.metrics, config.parameters() | outcome.parameters, outcome.tags)
+        in_force = replace(config, settings=with_defaults(config.settings))
+        log.log(outcome.metrics, in_force.parameters() | outcome.parameters, outcome.tags)
         log.finish()
     except KeyboardInterrupt:
         log.abandon("KILLED", "interrupted")

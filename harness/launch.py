@@ -86,7 +86,7 @@ def launcher_config(words: Sequence[str]) -> DictConfig:
         extra, module = EXTRAS.get(word.removeprefix("hydra/launcher="), ("", ""))
         if extra and not all(find_spec(name) for name in (module.partition(".")[0], module)):
             raise InputError(
-                f"{word} needs an extra. In the project's folder, run `pip install '.[{extra}]'`."
+                f"{word} needs an extra. In the checkout, run `pip install -e '.[{extra}]'`."
             )
     setup_globals()
     if not any(word.startswith("hydra.sweep.dir=") for word in words):  # Hydra's own files

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from inspect import signature
 from pkgutil import resolve_name
 from typing import Any
 
@@ -53,6 +54,21 @@ def build(settings: Mapping[str, Any] | None, **extra: Any) -> Any:
             raise
         raise InputError(f"{settings['_target_']} has a wrong setting: {error}") from error
     return part
+
+
+def signature_defaults(node: Mapping[str, Any]) -> dict[str, Any]:
+    """A class's arguments are settings too, whether or not its YAML file lists them."""
+    parameters = signature(locate(node["_target_"])).parameters if "_target_" in node else {}
+    return {name: parameter.default for name, parameter in parameters.items()}
+
+
+def with_defaults(settings: Any) -> Any:
+    """Nested settings, with the arguments that they leave to each class's plain defaults."""
+    if not isinstance(settings, Mapping):
+        return settings
+    plain = str | int | float | tuple | None
+    defaults = {k: v for k, v in signature_defaults(settings).items() if isinstance(v, plain)}
+    return defaults | {key: with_defaults(value) for key, value in settings.items()}
 
 
 def escaped(value: Any) -> Any:

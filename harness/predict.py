@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import wfdb
 
-from components.datasets.signals import Signals, beside, read_header, read_signals
+from components.datasets.signals import Signals, beside, read_header
 from components.errors import InputError
 from components.labels import REJECTED
 from harness import charts, results, terminal
@@ -27,6 +27,17 @@ STRIP_S = 10
 STRIPS = 6
 
 
+def run_with_model(runs: list[StoredRun], wanted: str) -> StoredRun:
+    """A name may also fit runs that saved no model, and they do not count."""
+    saved = [run for run in runs if "model" in run.tags.get("extras", "").split()]
+    if not results.matching_runs(saved, wanted):
+        run = results.find_run(results.matching_runs(runs, wanted)[-1:] or runs, wanted)
+        raise InputError(
+            f"run {run.id[:8]} ({run.name}) saved no model. Repeat it with save_model=true."
+        )
+    return results.find_run(saved, wanted)
+
+
 def predict(
     store: Store,
     run: StoredRun,
@@ -37,10 +48,6 @@ def predict(
     trusted: Sequence[str],
     options: Options,
 ) -> None:
-    if "model" not in run.tags.get("extras", "").split():
-        raise InputError(
-            f"run {run.id[:8]} ({run.name}) saved no model. Repeat it with save_model=true."
-        )
     paths = [_record_path(text) for text in records]
     _require_room(paths, out)
     if leads and len(leads) > 2:
@@ -49,7 +56,7 @@ def predict(
     finder = build(compose({"beats": beats}, options)["beats"]) if beats else None
     simulated = run.tags["simulated"] == "true"
     for path in paths:
-        signals = read_signals(path, leads or model.config["dataset"].get("leads"))
+        signals = model.read(path, leads)
         table = model.classify(signals, finder)
         names = [*model.labels.classes, *([REJECTED] * (REJECTED in set(table["predicted"])))]
         counts = (

@@ -85,13 +85,17 @@ def latest_finished(runs: list[StoredRun]) -> list[StoredRun]:
     return list({(run.experiment, run.tags["combination"]): run for run in finished}.values())
 
 
-def find_run(runs: list[StoredRun], wanted: str) -> StoredRun:
-    """A finished run by its id, its name, or the start of its id."""
+def matching_runs(runs: list[StoredRun], wanted: str) -> list[StoredRun]:
+    """The finished runs with this name, or else with an id that starts so."""
     finished = [run for run in runs if run.status == "FINISHED" and "combination" in run.tags]
-    found = [run for run in latest_finished(runs) if _words(run.name) == _words(wanted)]
-    found = found or [run for run in finished if wanted and run.id.startswith(wanted)]
-    if not found:
-        hint = did_you_mean(wanted, {run.name for run in finished})
+    named = [run for run in latest_finished(runs) if _words(run.name) == _words(wanted)]
+    return named or [run for run in finished if wanted and run.id.startswith(wanted)]
+
+
+def find_run(runs: list[StoredRun], wanted: str) -> StoredRun:
+    """The only one of `matching_runs`."""
+    if not (found := matching_runs(runs, wanted)):
+        hint = did_you_mean(wanted, {run.name for run in latest_finished(runs)})
         raise InputError(
             f"no finished run has the id or name '{wanted}'.{hint} "
             "`python -m harness leaderboard` lists them."

@@ -58,7 +58,7 @@ def fold_data(config: Config, study: Study, table: pd.DataFrame, fold: Fold) -> 
     train = table.iloc[rows].reset_index(drop=True)
     context = {
         "records": records,
-        "groups": None if study.split.protocol == INTRA_PATIENT else patients,
+        "groups": None if study.protocol == INTRA_PATIENT else patients,
         "inliers": inliers_of(train, labels, outlier_bounds(config)),
     }
     return FoldData(train, labels, context, table.iloc[_found(study, fold)].reset_index(drop=True))

@@ -41,6 +41,11 @@ class SavedModel:
     def labels(self) -> LabelScheme:
         return build(self.config["labels"])
 
+    def read(self, record: Path, leads: Sequence[str] | None = None) -> Signals:
+        """A record's signals, read as the training records were unless `leads` are named."""
+        dataset = self.config["dataset"]
+        return read_signals(record, leads or dataset.get("leads"), dataset.get("verify", True))
+
     def classify(self, signals: Signals, finder: Any = None) -> pd.DataFrame:
         """A row per beat with its sample, time and class. By default, the run's own detector finds
         the beats; if it had none, DOM does."""
@@ -73,8 +78,7 @@ class SavedModel:
 
     def predict(self, records: pd.DataFrame, params: Any = None) -> pd.DataFrame:
         """MLflow's pyfunc interface: from a column `record` of paths, to the rows of `classify`."""
-        leads = self.config["dataset"].get("leads")
-        tables = [self.classify(read_signals(Path(path), leads)) for path in records["record"]]
+        tables = [self.classify(self.read(Path(path))) for path in records["record"]]
         return pd.concat(tables, ignore_index=True)
 
     def _detector(self) -> Any:

@@ -234,3 +234,11 @@ def roc_curves(runs: Sequence[StoredRun], store: Store) -> list[Summary]:
             )
         )
     return summaries
+
+
+# What a sweep's `summary` may be.
+NAMED: dict[str, Summariser] = {
+    "leakage": leakage,
+    "paired_t_tests": paired_t_tests,
+    "roc_curves": roc_curves,
+}

@@ -3,19 +3,20 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from components.errors import InputError
+from components.errors import InputError, require_choice
 from harness import leaderboard, results, summaries, terminal
 from harness.compose import from_file
 from harness.job import FAILED, Verdict
 from harness.launch import Task, launch, launcher_config
 from harness.options import Options, Sweep, make_importable
 from harness.overrides import expand, parse, split_words
-from harness.parts import locate
 from harness.plan import Plan, compose_all, make_agenda
 from harness.store import Store
 from harness.tracking import open_experiment, relocate
 
 ROWS_AFTER_A_SWEEP = 20
+
+Rows = dict[tuple[str, str], results.StoredRun]
 
 
 def run(words: Sequence[str], multirun: bool, options: Options, config_file: Path | None) -> int:
@@ -31,7 +32,11 @@ def run(words: Sequence[str], multirun: bool, options: Options, config_file: Pat
         for line in (sweep.grids if sweep else [""])
     ]
     launcher = launcher_config(for_hydra)
-    summary = locate(sweep.summary) if sweep and sweep.summary else None
+    if sweep:
+        require_choice(
+            f"the summary of sweep {sweep.name}", sweep.summary, [None, *summaries.NAMED]
+        )
+    summary = summaries.NAMED[sweep.summary] if sweep and sweep.summary else None
     if "subsets(" in " ".join([*words, *(sweep.grids if sweep else ())]):
         summary = summary or summaries.subsets
 
@@ -44,7 +49,8 @@ def run(words: Sequence[str], multirun: bool, options: Options, config_file: Pat
         terminal.say(f"skipped {name}: {reason}")
     store = Store.at(configs[0]["store"])
     relocate(store)
-    pending = _unfinished(agenda.plans, store)
+    earlier = _stored(agenda.plans, store)
+    pending = [plan for plan in agenda.plans if not _is_done(plan, earlier)]
     # Opening an experiment imports MLflow, which a sweep that is already done can do without.
     opened = {plan.config["experiment"]: plan for plan in (agenda.plans if summary else pending)}
     ids = {
@@ -56,7 +62,7 @@ def run(words: Sequence[str], multirun: bool, options: Options, config_file: Pat
     task = Task(store, ids, options.import_paths(), len(pending))
     verdicts = launch(pending, task, launcher) if pending else []
 
-    runs = _finished_runs(agenda.plans, store)
+    runs = _finished_runs(agenda.plans, earlier, store)
     failures = _failures(pending, verdicts, runs)
     if len(configs) == 1 and runs:
         terminal.show_run(runs[0])
@@ -81,7 +87,7 @@ def _description(plan: Plan, sweep: Sweep | None, options: Options) -> str:
     )
 
 
-def _stored(plans: Sequence[Plan], store: Store) -> dict[tuple[str, str], results.StoredRun]:
+def _stored(plans: Sequence[Plan], store: Store) -> Rows:
     if store.database and not store.database.exists():
         return {}
     runs = (
@@ -95,16 +101,19 @@ def _stored(plans: Sequence[Plan], store: Store) -> dict[tuple[str, str], result
     }
 
 
-def _unfinished(plans: Sequence[Plan], store: Store) -> list[Plan]:
+def _is_done(plan: Plan, stored: Rows) -> bool:
+    return not plan.config["force"] and plan.is_met_by(stored.get(plan.row))
+
+
+def _finished_runs(plans: Sequence[Plan], earlier: Rows, store: Store) -> list[results.StoredRun]:
+    """A run from before this command does not stand in for one that was forced."""
     stored = _stored(plans, store)
     return [
-        plan for plan in plans if plan.config["force"] or not plan.is_met_by(stored.get(plan.row))
+        stored[plan.row]
+        for plan in plans
+        if plan.is_met_by(stored.get(plan.row))
+        and not (plan.config["force"] and stored[plan.row] == earlier.get(plan.row))
     ]
-
-
-def _finished_runs(plans: Sequence[Plan], store: Store) -> list[results.StoredRun]:
-    stored = _stored(plans, store)
-    return [stored[plan.row] for plan in plans if plan.is_met_by(stored.get(plan.row))]
 
 
 def _failures(

@@ -3,4 +3,4 @@ grids:
   - >
     pipeline=albuquerque2016,delannoy2010,zhang2014,ye2012,yeh2010,relative labels=aami4
     split=ds1_ds2,class_oriented split.paced=false
-summary: harness.summaries.leakage
+summary: leakage

@@ -6,4 +6,4 @@ grids:
   - >
     pipeline=yeh2010 split=resubstitution,ds1_ds2 classifier=mahalanobis,fuzzy plots=[roc,ranges]
     selector=range_overlaps
-summary: harness.summaries.roc_curves
+summary: roc_curves

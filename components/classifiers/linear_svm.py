@@ -14,7 +14,7 @@ from components.classifiers.linear_solver import signed_rows, solve_path
 from components.classifiers.one_against_one import class_pairs, ranked_votes
 from components.errors import require_choice, require_grid, require_positive
 from components.kernels import in_threads, working_time
-from components.tuning import CRITERIA, class_weights, pooled_scores, tuning_folds
+from components.tuning import CRITERIA, class_weights, pooled_scores, require_folds, tuning_folds
 from components.validation import query_data, training_data
 
 
@@ -61,7 +61,7 @@ class LinearSVMClassifier(LikeliestClassMixin, BaseEstimator):
     def check_settings(self) -> None:
         require_positive("classifier.C", self.C, or_null=True)
         require_grid("classifier.C_grid", self.C_grid)
-        require_positive("classifier.folds", self.folds, whole=True, or_null=True)
+        require_folds("classifier.folds", self.folds)
         require_choice("classifier.weighted", self.weighted, (True, False))
         require_choice("classifier.loss", self.loss, ("hinge", "squared_hinge"))
         require_choice("classifier.penalty", self.penalty, ("l2", "l1"))

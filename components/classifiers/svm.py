@@ -14,7 +14,14 @@ from components.classifiers.libsvm_solver import Machine, Nodes, calibrate, kern
 from components.classifiers.one_against_one import class_pairs, coupled, votes
 from components.errors import require_choice, require_grid, require_positive
 from components.kernels import in_threads, working_time
-from components.tuning import CRITERIA, class_weights, pooled_scores, tuning_folds, tuning_sample
+from components.tuning import (
+    CRITERIA,
+    class_weights,
+    pooled_scores,
+    require_folds,
+    tuning_folds,
+    tuning_sample,
+)
 from components.validation import query_data, training_data
 
 TUNING_BEATS = 4000
@@ -70,7 +77,7 @@ class SVMClassifier(ClassifierMixin, BaseEstimator):
         if self.gamma != "scale":
             require_positive("classifier.gamma", self.gamma, or_null=True)
         require_grid("classifier.gamma_grid", self.gamma_grid)
-        require_positive("classifier.folds", self.folds, whole=True, or_null=True)
+        require_folds("classifier.folds", self.folds)
         require_choice("classifier.criterion", self.criterion, CRITERIA)
         require_choice("classifier.weighted", self.weighted, (True, False))
 

@@ -47,11 +47,19 @@ class WfdbFolder:
     verify: bool = True
 
     simulated = False
+    knows_every_record = True
 
     def __post_init__(self) -> None:
         self.leads = [self.leads] if isinstance(self.leads, str) else self.leads
         if self.leads is not None and len(self.leads) not in (1, 2):
             raise InputError(f"dataset.leads cannot be {self.leads}. Name one lead or two.")
+        if not _is_list(self.paced):
+            raise InputError(f"dataset.paced cannot be {self.paced}. Give a list, like [a1,b1].")
+        if not _is_list(self.same_patient) or not all(map(_is_list, self.same_patient)):
+            raise InputError(
+                f"dataset.same_patient cannot be {self.same_patient}. "
+                "Give a list for each person, like [[a1,a2],[b1,b2]]."
+            )
 
     @property
     def folder(self) -> Path:
@@ -70,8 +78,12 @@ class WfdbFolder:
     def catalogue(self) -> Catalogue:
         """The names of the records. No signal is read and nothing is fetched."""
         title, names = self._title_and_names()
+        whole = Catalogue(title, names)
+        if self.knows_every_record:  # a misspelt name would let a person be on both sides
+            whole.find([name for own in self.same_patient for name in own], "dataset.same_patient")
+            whole.find(self.paced, "dataset.paced")
         if self.records is not None:
-            names = Catalogue(title, names).find(self.records, "dataset.records")
+            names = whole.find(self.records, "dataset.records")
         return Catalogue(title, names, self.paced, self.same_patient)
 
     def prepare(self, names: Sequence[str]) -> None:
@@ -112,6 +124,10 @@ class WfdbFolder:
                 f"{folder} has no .hea files. Set dataset.path to a folder of records."
             )
         return folder.name, sorted(names)
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, Sequence) and not isinstance(value, str)
 
 
 def holding_records(folder: Path) -> Path:

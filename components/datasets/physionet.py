@@ -36,6 +36,8 @@ class PhysioNetDatabase(WfdbFolder):
     url: str
     unpacked_as: str = ""
 
+    knows_every_record = False  # once `records` is narrowed, nothing lists the others
+
     @property
     def folder(self) -> Path:
         if self.path:

@@ -21,7 +21,7 @@ from components.validation import feature_names, training_data
 LOSS = "squared_hinge"  # LIBLINEAR's default, which the paper used
 FULL_CS = 2.0 ** np.arange(0, 21, 2)
 COARSE_CS = 2.0 ** np.arange(0, 21, 4)
-COARSE_SIZES = 12  # values of η, spaced geometrically
+COARSE_SIZES = 12  # values of η, spaced geometrically; the smallest may round to the same
 SIZES_PER_TASK = 4  # each warm-starts the next; fixed, so the threads do not affect the result
 
 
@@ -42,8 +42,8 @@ class PairwiseFScoreSelector(SupervisedSelector):
 
     Parameters
     ----------
-    search : "full" tries every η with 11 values of C, "coarse" 12 of η with 6 of C, and "table"
-        takes both from `table`.
+    search : "full" tries every η with 11 values of C, "coarse" up to 12 of η with 6 of C,
+        and "table" takes both from `table`.
     table : [η, C] by lead and pair, as in {"A": {"N-S": [8, 4]}}.
     """
 

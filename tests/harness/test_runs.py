@@ -3,7 +3,10 @@ import io
 import pandas as pd
 
 from components.metrics import PER_CLASS, SUMMARY
-from harness.options import GROUPS
+from harness.compose import compose
+from harness.options import GROUPS, Options
+from harness.runner import fold_data
+from harness.study import Study
 from tests.support import SMALL, artifact_of, predictions_of, scores_of, stored
 
 
@@ -23,6 +26,7 @@ def test_a_run_logs_all_that_the_manual_promises(harness, here):
         "n_test",
     }
     assert expected <= run.metrics.keys() and "se_Q" not in run.metrics
+    assert run.parameters["scaler.clip"] == "false"  # in force, though no YAML file has it
     assert set(GROUPS) - run.parameters.keys() == {"delineator"}
     assert {
         "protocol",
@@ -62,3 +66,14 @@ def test_config_yaml_repeats_a_run(harness, here):
         second.tags["identity"],
         scores_of(second),
     )
+
+
+def test_tuning_holds_out_patients_whenever_the_test_beats_are_other_people_s():
+    settings = {"dataset": "demo", "dataset.patients": 2, "dataset.minutes": 1, "feature": "rr"}
+    settings |= {"split": "resubstitution"}
+    other = {"test_dataset": "demo", "test_dataset.patients": 1, "test_dataset.minutes": 1}
+    for overrides, is_grouped in ((settings, False), (settings | other, True)):
+        config = compose(overrides, Options())
+        study = Study.of(config)
+        data = fold_data(config, study, study.features(config)[0], study.folds[0])
+        assert (data.context["groups"] is not None) == is_grouped

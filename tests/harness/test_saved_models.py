@@ -79,7 +79,8 @@ def test_what_predict_refuses(harness, records, here, patient):
     write_record(here, "flat", 0 * patient[0], *patient[1:])
     (here / "r1.pred").write_bytes(b"mine")
     assert "save_model=true" in harness("predict", unsaved.id, "data/r2", status=2).text
-    assert "needs lead B" in harness("predict", run.id, "one", status=2).text
+    harness(*records[:-1], "feature=a", "classifier=lda", "experiment=no model")
+    assert "needs lead B" in harness("predict", run.name, "one", status=2).text
     assert "no beats were found" in harness("predict", run.id, "flat", status=2).text
     assert "is kept" in harness("predict", run.id, "data/r1", status=2).text
     assert (here / "r1.pred").read_bytes() == b"mine"

@@ -1,11 +1,12 @@
 import ast
 import re
+from importlib import metadata
 
 import numpy as np
 import pytest
 
 from components import sources
-from components.sources import source_digest
+from components.sources import library_version, source_digest
 from harness import cache
 from harness.compose import compose
 from harness.options import GROUPS, Options
@@ -91,6 +92,10 @@ def test_a_digest_follows_imports(tmp_path, monkeypatch):
             function.cache_clear()
         digests.append(source_digest("mine"))
     assert digests[0] == digests[1] != digests[2]
+
+
+def test_a_library_counts_by_its_version_under_any_import_name():
+    assert library_version("dateutil") == metadata.version("python-dateutil")
 
 
 def test_a_damaged_cache_file_is_never_believed(tmp_path, monkeypatch):

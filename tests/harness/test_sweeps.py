@@ -131,3 +131,10 @@ def test_named_sweeps_end_with_their_summary(harness, sweep, words, summary):
 def test_a_tuned_setting_names_its_lead_once(harness):
     harness(*SMALL, "pipeline=ye2012", "classifier=lda", "feature.projection.principal=[2,3]")
     assert stored()[0].parameters["feature.projection.B.principal"] in ("2", "3")
+
+
+def test_a_forced_run_that_never_starts_is_a_failure(harness, monkeypatch):
+    words = (*SMALL, "feature=rr", "classifier=majority")
+    harness(*words)
+    monkeypatch.setattr("harness.launch._JobConfigs.load_sweep_config", None)
+    assert "0 finished, 0 skipped, 1 failed" in harness(*words, "force=true", status=1).text
