@@ -82,22 +82,22 @@ class Nodes:
 def kernel_blocks(
     X: np.ndarray, vectors: np.ndarray, gamma: float
 ) -> Iterator[tuple[slice, np.ndarray]]:
-    """exp(−γ |x − v|²) for a few rows of X at a time, each block from one matrix product."""
+    """exp(−γ |x − v|²) in X's precision, a few rows at a time, each from one matrix product."""
     right = np.column_stack([2 * vectors, -np.vecdot(vectors, vectors), -np.ones(len(vectors))])
-    right = np.ascontiguousarray(gamma * right.T)
-    left = np.column_stack([X, np.ones(len(X)), np.vecdot(X, X)])
+    right = np.ascontiguousarray(gamma * right.T, X.dtype)
+    left = np.column_stack([X, np.ones(len(X), X.dtype), np.vecdot(X, X)])
     step = max(KERNEL_BLOCK // max(len(vectors), 1), 64)
     for start in range(0, len(X), step):
         exponents = left[start : start + step] @ right
         # Subnormal numbers are slow, and as good as 0.
-        yield slice(start, start + step), np.exp(np.clip(exponents, -200, 0, exponents), exponents)
+        yield slice(start, start + step), np.exp(np.clip(exponents, -50, 0, exponents), exponents)
 
 
 def kernel_sums(
     X: np.ndarray, vectors: np.ndarray, weights: np.ndarray, gamma: float
 ) -> np.ndarray:
     """kernel(X, vectors) @ weights, without the whole kernel matrix."""
-    sums = np.empty((len(X), *weights.shape[1:]))
+    sums, weights = np.empty((len(X), *weights.shape[1:])), weights.astype(X.dtype)
     for block, kernel in kernel_blocks(X, vectors, gamma):
         sums[block] = kernel @ weights
     return sums
@@ -109,23 +109,26 @@ def solve(
     """The machine that LIBSVM would find on all of X, to its tolerance; and each beat's margin.
 
     Beats beyond the margin have no say in the solution. So LIBSVM trains on a working set, which
-    takes in the beats that violate the margin until no other beat does.
+    takes in the beats that violate the margin until no other beat does. Single precision finds
+    most of them sooner, but only double precision may say that none is left.
     """
     generator = np.random.default_rng(seed)
     sides = [generator.permutation(np.flatnonzero(signs == sign)) for sign in (1, -1)]
     working = np.sort(np.concatenate([side[: FIRST_WORKING_SET // 2] for side in sides]))
-    dismissals = np.zeros(len(X), np.int64)
+    dismissals, rounded = np.zeros(len(X), np.int64), X.astype(np.float32)
     while True:
         nodes = Nodes(X[working], gamma, len(working) <= MAX_TABULATED)
         local = nodes.train(np.arange(len(working)), signs[working], costs)
         del nodes
         machine = local._replace(support=working[local.support])
-        margins = signs * (
-            kernel_sums(X, X[machine.support], machine.weights, gamma) + machine.bias
-        )
         outside = np.setdiff1d(np.arange(len(X)), working, assume_unique=True)
-        violators = outside[margins[outside] < 1 - TOLERANCE]
-        if not len(violators):
+        for beats in (rounded, X):
+            sums = kernel_sums(beats, X[machine.support], machine.weights, gamma)
+            margins = signs * (sums + machine.bias)
+            violators = outside[margins[outside] < 1 - TOLERANCE]
+            if len(violators):
+                break
+        else:
             return machine, margins
         if len(machine.support) > len(X) / 5:  # further rounds would cost more than they save
             working = np.arange(len(X))

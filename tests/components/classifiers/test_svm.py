@@ -23,6 +23,15 @@ def test_working_sets_reach_libsvm_on_all_beats(monkeypatch, tabulated):
     np.testing.assert_array_equal(model.predict(X[1200:]), labels)
 
 
+def test_single_precision_has_no_last_word(monkeypatch):
+    monkeypatch.setattr(libsvm_solver, "FIRST_WORKING_SET", 40)
+    X, y = blobs(0, beats=1200, classes=2, spread=3)
+    X[::2] += 1e4  # so far that single precision loses every digit of the kernel
+    _, _, decisions = svmutil.svm_predict([], X, libsvm_model(X, y), "-q")
+    model = SVMClassifier(C=3, gamma=0.4).fit(X, y)
+    np.testing.assert_allclose(model.pair_decisions(X), decisions, atol=0.01)
+
+
 def test_class_weights_are_libsvm_s():
     X, y = blobs(1, beats=300, spread=0.7)
     y = np.where(y == 0, 0, 1)
