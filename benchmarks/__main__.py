@@ -4,7 +4,7 @@ import sys
 from importlib import import_module
 
 from components.kernels import thread_count
-from harness.provenance import processor
+from harness.running.provenance import processor
 
 BENCHMARKS = ("opf", "opf_growth", "svm", "waves", "intervals", "scale")
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measuring import show
-from components.uncertainty import Tally, interval
+from components.evaluation.uncertainty import Tally, interval
 
 CLASSES = ["N", "S", "V"]
 STUDIES = 400

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from components.chain import fit_with
-from harness.compose import compose
-from harness.export import to_markdown
-from harness.options import Options
-from harness.parts import build_model
-from harness.runner import fold_data
-from harness.study import Study
+from harness.config.compose import compose
+from harness.config.options import Options
+from harness.config.parts import build_model
+from harness.data.study import Study
+from harness.display.tables import to_markdown
+from harness.running.runner import fold_data
 
 
 def ds1_and_ds2(**overrides: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

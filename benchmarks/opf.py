@@ -12,8 +12,8 @@ from sklearn.neighbors import KNeighborsClassifier
 
 from benchmarks.measuring import ds1_and_ds2, seconds, show, spread
 from components.classifiers import OPFClassifier
-from components.classifiers.distances import DISTANCES, MANHATTAN, tile_distances
-from components.classifiers.lanes import QUERIES, WIDTH, load, magnitude, pair, store
+from components.classifiers.opf.distances import DISTANCES, MANHATTAN, tile_distances
+from components.classifiers.opf.lanes import QUERIES, WIDTH, load, magnitude, pair, store
 from components.kernels import in_threads, thread_count
 
 REPEATS = 3

@@ -14,11 +14,11 @@ from time import perf_counter
 from benchmarks.large_store import copy_first_run
 from benchmarks.measuring import seconds, show
 from components.chain import fit_with
-from harness.compose import compose
-from harness.options import Options
-from harness.parts import build_model
-from harness.runner import fold_data
-from harness.study import Study
+from harness.config.compose import compose
+from harness.config.options import Options
+from harness.config.parts import build_model
+from harness.data.study import Study
+from harness.running.runner import fold_data
 
 PATIENTS = 480
 STORED_RUNS = 10_000

@@ -12,13 +12,13 @@ from benchmarks.measuring import peak_mb, seconds, show
 from benchmarks.wave_marks import FS, QtRecord, errors_ms, qt_records, summary
 from components.delineators import WaveletDelineator
 from components.detectors import DifferenceOperationDetector, XQRSDetector
+from components.evaluation.matching import match_beats
 from components.labels import BEAT_SYMBOLS
-from components.matching import match_beats
 from components.places import data_folder
-from harness import charts
-from harness.compose import compose
-from harness.options import HOME, Options
-from harness.parts import build
+from harness.config.compose import compose
+from harness.config.options import HOME, Options
+from harness.config.parts import build
+from harness.display import charts
 
 NEUROKIT_NAMES = {
     "p_on": "P_Onsets",

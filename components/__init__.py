@@ -3,11 +3,14 @@
 from typing import TYPE_CHECKING, Any
 
 from components.errors import InputError, MethodWarning
+from components.moved import keep_old_names
 
 if TYPE_CHECKING:
     from components.recording import Recording
 
 __all__ = ["InputError", "MethodWarning", "Recording"]
+
+keep_old_names()
 
 
 def __getattr__(name: str) -> Any:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from components.errors import InputError, MethodWarning, require_positive
-from components.metrics import score
+from components.evaluation.metrics import score
 
 CRITERIA = ("bcr", "gmean_se", "macro_f1", "accuracy")
 FEWEST_PER_CLASS = 40

@@ -7,9 +7,9 @@ import pytest
 
 from components.datasets.simulated import FS, simulate
 from components.recording import Recording
-from harness.cli import main
-from harness.store import Store
-from harness.tracking import open_experiment
+from harness.cli.main import main
+from harness.store.location import Store
+from harness.store.tracking import open_experiment
 from tests.support import Result
 
 REAL_DATA = os.environ.get("HARNESS_DATA")

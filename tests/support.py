@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import wfdb
 
-from harness import results
-from harness.store import Store
+from harness.store import results
+from harness.store.location import Store
 
 ROOT = Path(__file__).parents[1]
 SMALL = ("dataset=demo", "dataset.patients=4", "dataset.minutes=1.5")

@@ -4,11 +4,11 @@ from components.classifiers.bayes import ParzenClassifier
 from components.classifiers.blend import BlendClassifier
 from components.classifiers.boosting import BoostingClassifier
 from components.classifiers.fuzzy import FuzzyClassifier
-from components.classifiers.linear_svm import LinearSVMClassifier
 from components.classifiers.mahalanobis import MahalanobisClassifier
 from components.classifiers.network import NetworkClassifier
-from components.classifiers.opf import OPFClassifier
-from components.classifiers.svm import SVMClassifier
+from components.classifiers.opf.forest import OPFClassifier
+from components.classifiers.svm.linear import LinearSVMClassifier
+from components.classifiers.svm.rbf import SVMClassifier
 
 __all__ = [
     "BlendClassifier",

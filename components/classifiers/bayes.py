@@ -6,12 +6,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 
-from components.classifiers.box_tree import BoxTree, grow, neighbourly_order
-from components.classifiers.distances import EUCLIDEAN, coordinates, tile_distances, widest_first
-from components.classifiers.lanes import QUERIES, WIDTH, load, store
 from components.classifiers.likeliest import LikeliestClassMixin
-from components.classifiers.search import nearest
-from components.classifiers.walk import Rivals, Walk, in_bundles, next_leaf, start_at_root
+from components.classifiers.opf.box_tree import BoxTree, grow, neighbourly_order
+from components.classifiers.opf.distances import (
+    EUCLIDEAN,
+    coordinates,
+    tile_distances,
+    widest_first,
+)
+from components.classifiers.opf.lanes import QUERIES, WIDTH, load, store
+from components.classifiers.opf.search import nearest
+from components.classifiers.opf.walk import Rivals, Walk, in_bundles, next_leaf, start_at_root
 from components.errors import require_positive
 from components.kernels import bare_kernel
 from components.validation import query_data, training_data

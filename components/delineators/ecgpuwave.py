@@ -9,8 +9,8 @@ import pandas as pd
 from components.datasets.annotations import Annotations, read_annotations
 from components.datasets.folder import file_digests
 from components.delineators.marks import MARKS
+from components.evaluation.matching import match_beats
 from components.labels import BEAT_SYMBOLS
-from components.matching import match_beats
 
 
 class EcgpuwaveFiles:

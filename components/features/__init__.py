@@ -6,7 +6,7 @@ from components.features.hermite import HermiteCoefficients
 from components.features.higher_order import HigherOrderStatistics
 from components.features.morphology import Morphology
 from components.features.projection import WindowProjection
-from components.features.relative import PatientRelative
+from components.features.relative.feature_set import PatientRelative
 from components.features.rhythm import RRIntervals
 from components.features.segments import WaveSegments
 from components.features.song2005 import Song2005

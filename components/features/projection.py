@@ -11,7 +11,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.decomposition import PCA, FastICA
 from sklearn.exceptions import ConvergenceWarning
 
-from components.classifiers.svm import SVMClassifier
+from components.classifiers.svm.rbf import SVMClassifier
 from components.columns import columns_by_lead, matching
 from components.errors import InputError, MethodWarning, require_choice, require_positive
 from components.kernels import working_time

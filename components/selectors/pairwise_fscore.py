@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from components.classifiers.linear_solver import signed_rows, solve_path
-from components.classifiers.linear_svm import LinearSVMClassifier
 from components.classifiers.one_against_one import class_pairs
+from components.classifiers.svm.linear import LinearSVMClassifier
+from components.classifiers.svm.linear_solver import signed_rows, solve_path
 from components.columns import columns_by_lead
 from components.errors import InputError, require_choice
 from components.kernels import in_threads, working_time

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from components.datasets import WfdbFolder
-from harness.compose import compose
-from harness.options import Options
-from harness.study import Study
+from harness.config.compose import compose
+from harness.config.options import Options
+from harness.data.study import Study
 from tests.support import stored
 
 pytestmark = pytest.mark.data

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from benchmarks.wave_marks import errors_ms, qt_records, summary
-from components import ec57
 from components.classifiers import OPFClassifier
 from components.datasets.annotations import read_annotations
 from components.delineators import WaveletDelineator
+from components.evaluation import ec57
 
 pytestmark = pytest.mark.data
 

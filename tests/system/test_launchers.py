@@ -8,8 +8,8 @@ from tempfile import TemporaryDirectory
 
 import pytest
 
-from harness import results
-from harness.store import Store
+from harness.store import results
+from harness.store.location import Store
 from tests.support import finish, free_port, is_listening, scores_of, start, stored, wait_for
 
 pytestmark = pytest.mark.system

@@ -4,7 +4,7 @@ from scipy.optimize import linprog
 from sklearn.svm import LinearSVC
 
 from components.classifiers import LinearSVMClassifier
-from components.classifiers.linear_solver import signed_rows, solve_path
+from components.classifiers.svm.linear_solver import signed_rows, solve_path
 from tests.support import blobs
 
 CS = [1e-5, 1e-3, 0.1, 3.0]

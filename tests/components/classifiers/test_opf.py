@@ -6,7 +6,7 @@ from scipy.special import softmax
 
 from components import InputError
 from components.classifiers import OPFClassifier, ParzenClassifier
-from components.classifiers.distances import DISTANCES
+from components.classifiers.opf.distances import DISTANCES
 from tests.support import blobs
 
 

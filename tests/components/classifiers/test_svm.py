@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from libsvm import svmutil
 
-from components.classifiers import SVMClassifier, libsvm_solver
+from components.classifiers import SVMClassifier
+from components.classifiers.svm import libsvm_solver
 from tests.support import blobs
 
 

@@ -13,7 +13,7 @@ from components.delineators import WaveletDelineator
 from components.delineators.marks import MARKS
 from components.features.hermite import WIDTHS_S, expand, hermite_basis
 from components.features.higher_order import cumulants
-from components.features.relative_rhythm import SINUS_RANGE, relative_rhythm
+from components.features.relative.rhythm import SINUS_RANGE, relative_rhythm
 from components.features.rhythm import rr_intervals
 from components.features.tables import cleaned
 from components.features.zhang2014 import dtw_distances
@@ -83,7 +83,7 @@ def test_a_long_record_gives_each_stretch_its_own_dominant_beat(recording, monke
     length, count = len(recording.leads["A"]), len(recording.beats)
     leads = {lead: np.append(signal, -signal) for lead, signal in recording.leads.items()}
     both = Recording(leads, recording.fs, np.append(recording.beats, recording.beats + length))
-    monkeypatch.setattr("components.features.relative.BEATS_PER_STRETCH", count)
+    monkeypatch.setattr("components.features.relative.feature_set.BEATS_PER_STRETCH", count)
     likeness = features.PatientRelative()(both)["AB.qrs_likeness"]
     assert likeness[:count].median() > 0.95 and likeness[count:].median() > 0.95
 

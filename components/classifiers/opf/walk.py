@@ -1,0 +1,163 @@
+"""The way of a bundle of queries through a box tree.
+
+Sixteen neighbouring queries make a packet, one to a lane. The packets of a bundle walk together,
+so each box or leaf is fetched from memory once for all the packets that want it.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from components.classifiers.opf.box_tree import BoxTree, enclose
+from components.classifiers.opf.distances import tile_distances
+from components.classifiers.opf.lanes import QUERIES, WIDTH, greater, load, pair, store
+from components.kernels import hot, in_threads
+
+# A bundle of 155 features then fits a core's own cache, and takes too little time to delay Ctrl-C.
+PACKETS_PER_BUNDLE = 32
+MAX_DEPTH = 40
+FIRST_ROW = (1 << QUERIES) - 1  # the bits of the lanes that meet the first of two rows
+NO_PART = -1.0
+
+
+class Rivals(NamedTuple):
+    """The tree's rows as they compete: a row offers max(cost, distance), except to its own part."""
+
+    cost: np.ndarray
+    rank: np.ndarray  # the lowest wins a tie: by cost, then by index
+    part: np.ndarray  # as floats, to be compared in lanes
+    node_cost: np.ndarray  # the least cost in each node
+    node_part: np.ndarray  # the part of a node whose rows are all in one
+
+    @classmethod
+    def of(
+        cls, tree: BoxTree, costs: np.ndarray | None = None, parts: np.ndarray | None = None
+    ) -> "Rivals":
+        """`costs` and `parts` are in the samples' own order."""
+        values, rank = np.full((len(tree.order), 2), [0, NO_PART]), tree.order
+        if costs is not None:
+            values[:, 0], rank = (
+                costs[tree.order],
+                np.argsort(np.argsort(costs, kind="stable"))[tree.order],
+            )
+        if parts is not None:
+            values[:, 1] = parts[tree.order]
+        low, high = enclose(values, tree.start, tree.stop, tree.child)
+        node_part = np.where(low[:, 1] == high[:, 1], low[:, 1], NO_PART)
+        return cls(
+            *map(np.ascontiguousarray, (values[:, 0], rank, values[:, 1], low[:, 0], node_part))
+        )
+
+
+class Walk(NamedTuple):
+    packets: np.ndarray  # shape (packets, columns × 16): the queries, column by column
+    limit: np.ndarray  # per query: what lies beyond it is of no interest
+    part: np.ndarray  # per query
+    stack: np.ndarray  # the nodes still to visit, each with a bit for every packet that wants it
+    bounds: np.ndarray  # for each of those, a lower bound per query
+    lanes: np.ndarray  # room to look at single lanes
+
+
+def in_bundles(
+    work: Callable[[Walk, np.ndarray], None], rows: np.ndarray, queries: np.ndarray
+) -> None:
+    """Call `work(walk, members)` on all cores, for each bundle of `queries`, which index `rows`."""
+
+    def run(members: np.ndarray) -> None:
+        # The lanes that are left over repeat the last query, with a limit that nothing meets.
+        filled = members.take(np.arange(-(-len(members) // QUERIES) * QUERIES), mode="clip")
+        room = np.empty(len(filled) * rows.shape[1] + 8)
+        packets = room[-room.ctypes.data % 64 // 8 :][: len(room) - 8]  # starts on a cache line
+        by_column = packets.reshape(-1, rows.shape[1], QUERIES)
+        by_column[:] = rows[filled].reshape(-1, QUERIES, rows.shape[1]).transpose(0, 2, 1)
+        limit, part = np.full(len(filled), -1.0), np.zeros(len(filled))
+        stack, bounds = np.empty((MAX_DEPTH, 2), np.int64), np.empty((MAX_DEPTH, len(filled)))
+        work(
+            Walk(packets.reshape(len(by_column), -1), limit, part, stack, bounds, np.empty(WIDTH)),
+            members,
+        )
+
+    size = PACKETS_PER_BUNDLE * QUERIES
+    in_threads(run, (queries[start : start + size] for start in range(0, len(queries), size)))
+
+
+@hot
+def start_at_root(walk: Walk, packets: int) -> int:
+    """Returns the stack's depth."""
+    walk.stack[0, 0], walk.stack[0, 1] = 0, packets
+    for query in range(len(walk.limit)):
+        walk.bounds[0, query] = 0.0
+    return 1
+
+
+@hot
+def next_leaf(
+    kind: int, tree: BoxTree, rivals: Rivals, walk: Walk, depth: int
+) -> tuple[int, int, int]:
+    """The stack's new depth, the next leaf, and the packets that want it; none at the end."""
+    size = len(walk.limit)
+    while depth:
+        depth -= 1
+        node, packets, left = (
+            walk.stack[depth, 0],
+            walk.stack[depth, 1],
+            tree.child[walk.stack[depth, 0]],
+        )
+        wanting_left = wanting_right = 0
+        lean = pair(0.0, 0.0)
+        packet = -1
+        while packets >> (packet + 1):
+            packet += 1
+            first = packet * QUERIES
+            if not packets >> packet & 1:
+                continue
+            limits = load(walk.limit, first)
+            if not load(walk.bounds, depth * size + first) <= limits:  # the limits have tightened
+                packets ^= 1 << packet
+            elif left:
+                bound = tile_distances(
+                    kind, True, (walk.packets[packet], tree.low, tree.high, left), limits
+                )
+                bound = greater(bound, two(rivals.node_cost, left))
+                wanted = (bound <= limits) & (load(walk.part, first) != two(rivals.node_part, left))
+                wanting_left |= int(wanted & FIRST_ROW != 0) << packet
+                wanting_right |= int(wanted >> QUERIES != 0) << packet
+                lean = lean + bound
+                store(walk.lanes, 0, bound)
+                for lane in range(QUERIES):
+                    walk.bounds[depth, first + lane] = walk.lanes[lane]
+                    walk.bounds[depth + 1, first + lane] = walk.lanes[QUERIES + lane]
+        if not left:
+            if packets:
+                return depth, node, packets
+            continue
+        walk.stack[depth, 0], walk.stack[depth, 1] = left, wanting_left
+        walk.stack[depth + 1, 0], walk.stack[depth + 1, 1] = left + 1, wanting_right
+        _nearer_on_top(walk, depth, lean, packet)
+        depth += 2
+    return 0, 0, 0
+
+
+@hot
+def _nearer_on_top(walk: Walk, depth: int, summed_bounds: Any, last_packet: int) -> None:
+    store(walk.lanes, 0, summed_bounds)
+    lean = 0.0
+    for lane in range(QUERIES):
+        lean += walk.lanes[lane] - walk.lanes[QUERIES + lane]
+    if lean <= 0:
+        for at in range(2):
+            walk.stack[depth, at], walk.stack[depth + 1, at] = (
+                walk.stack[depth + 1, at],
+                walk.stack[depth, at],
+            )
+        for at in range((last_packet + 1) * QUERIES):
+            walk.bounds[depth, at], walk.bounds[depth + 1, at] = (
+                walk.bounds[depth + 1, at],
+                walk.bounds[depth, at],
+            )
+
+
+@hot
+def two(values: np.ndarray, first: int) -> Any:
+    return pair(values[first], values[first + 1])

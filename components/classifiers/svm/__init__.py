@@ -1,0 +1,5 @@
+"""The support vector machines and their solvers."""
+
+from components.classifiers.svm.rbf import SVMClassifier
+
+__all__ = ["SVMClassifier"]

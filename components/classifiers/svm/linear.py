@@ -1,0 +1,146 @@
+"""The linear support vector machine with class weights."""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import expit
+from sklearn.base import BaseEstimator
+
+from components.classifiers.likeliest import LikeliestClassMixin
+from components.classifiers.one_against_one import class_pairs, ranked_votes
+from components.classifiers.svm.linear_solver import signed_rows, solve_path
+from components.errors import require_choice, require_grid, require_positive
+from components.kernels import in_threads, working_time
+from components.tuning import CRITERIA, class_weights, pooled_scores, require_folds, tuning_folds
+from components.validation import query_data, training_data
+
+
+class LinearSVMClassifier(LikeliestClassMixin, BaseEstimator):
+    """One-against-one linear machines with LIBLINEAR's objective. A tied vote goes to the class
+    with the greater sum of sigmoid outputs.
+
+    de Lannoy et al. 2010, section 3.1.
+
+    Parameters
+    ----------
+    C : None to choose from `C_grid` by cross-validation.
+    weighted : multiply each class's C by N / N_class.
+    loss : hinge or squared_hinge.
+    penalty : l2 or l1.
+    criterion : what the search maximises: bcr, gmean_se, macro_f1 or accuracy.
+    folds : of the search; None for one per record.
+
+    Attributes
+    ----------
+    coef_, intercept_ : shapes (pairs, features) and (pairs,); positive for a pair's first class.
+    """
+
+    def __init__(
+        self,
+        C: float | None = None,
+        C_grid: Sequence[float] = (1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1.0, 10.0),
+        weighted: bool = True,
+        loss: str = "hinge",
+        penalty: str = "l2",
+        criterion: str = "bcr",
+        folds: int | None = 5,
+        random_state: int = 0,
+    ) -> None:
+        self.C = C
+        self.C_grid = C_grid
+        self.weighted = weighted
+        self.loss = loss
+        self.penalty = penalty
+        self.criterion = criterion
+        self.folds = folds
+        self.random_state = random_state
+
+    def check_settings(self) -> None:
+        require_positive("classifier.C", self.C, or_null=True)
+        require_grid("classifier.C_grid", self.C_grid)
+        require_folds("classifier.folds", self.folds)
+        require_choice("classifier.weighted", self.weighted, (True, False))
+        require_choice("classifier.loss", self.loss, ("hinge", "squared_hinge"))
+        require_choice("classifier.penalty", self.penalty, ("l2", "l1"))
+        require_choice("classifier.criterion", self.criterion, CRITERIA)
+
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        groups: np.ndarray | None = None,
+        inliers: np.ndarray | None = None,
+    ) -> Self:
+        """`groups` are kept whole in the search, and `inliers` marks the beats that it may use."""
+        self.check_settings()
+        features, labels = training_data(self, X, y)
+        self.C_ = self.C or self._choose(features, labels, groups, inliers)
+        # A large C is reached faster from the solutions for smaller ones than from nothing.
+        Cs = [self.C_ / 100**steps for steps in (3, 2, 1) if self.C_ / 100**steps >= 1e-5]
+        everyone = np.ones((1, len(labels)), bool)
+        solution = self._paths(features, labels, everyone, [*Cs, self.C_])[0, :, -1]
+        self.intercept_, self.coef_ = solution[:, 0], solution[:, 1:]
+        return self
+
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        """For two classes, the sigmoid of the decision value; for more, each one's share of the
+        vote. Neither is calibrated."""
+        pairwise = expit(query_data(self, X) @ self.coef_.T + self.intercept_)
+        if len(self.classes_) == 2:
+            return np.hstack([pairwise, 1 - pairwise])
+        scores = ranked_votes(pairwise, len(self.classes_)) + 1e-12
+        return scores / scores.sum(axis=1, keepdims=True)
+
+    def _choose(
+        self,
+        X: np.ndarray,
+        labels: np.ndarray,
+        groups: np.ndarray | None,
+        inliers: np.ndarray | None,
+    ) -> float:
+        started, Cs = working_time(), sorted(self.C_grid)
+        if inliers is not None:
+            X, labels, groups = (
+                X[inliers],
+                labels[inliers],
+                None if groups is None else groups[inliers],
+            )
+        folds = tuning_folds(labels, groups, self.folds, self.random_state)
+        training = folds != np.unique(folds)[:, None]
+        predicted = np.empty((len(Cs), len(labels)), np.int64)
+        for seen, paths in zip(training, self._paths(X, labels, training, Cs), strict=True):
+            decisions = X[~seen] @ paths[..., 1:].transpose(1, 2, 0) + paths[..., 0].T[:, None]
+            predicted[:, ~seen] = ranked_votes(expit(decisions), len(self.classes_)).argmax(axis=-1)
+        scores = [pooled_scores(labels, answers, self.classes_) for answers in predicted]
+        best = int(np.argmax([score.get(self.criterion, 0) for score in scores]))
+        self.tuned_ = {"C": Cs[best]}
+        self.cv_bcr_, self.tune_s_ = scores[best].get("bcr"), working_time() - started
+        return Cs[best]
+
+    def _paths(
+        self, X: np.ndarray, labels: np.ndarray, training: np.ndarray, Cs: list[float]
+    ) -> np.ndarray:
+        """Solutions of shape (masks, pairs, Cs, 1 + features), for each mask of training beats."""
+        classes = len(self.classes_)
+        pairs = class_pairs(classes)
+        members = [
+            np.flatnonzero((labels == first) | (labels == second)) for first, second in pairs
+        ]
+        problems = [
+            signed_rows(X[rows], labels[rows] == pair[0])
+            for rows, pair in zip(members, pairs, strict=True)
+        ]
+
+        def solve(task: tuple[np.ndarray, int]) -> np.ndarray:
+            seen, pair = task
+            rows = members[pair]
+            weights = class_weights(labels[seen], classes) if self.weighted else np.ones(classes)
+            return solve_path(
+                problems[pair], weights[labels[rows]] * seen[rows], Cs, self.loss, self.penalty
+            )
+
+        paths = in_threads(solve, product(training, range(len(pairs))))
+        return np.reshape(paths, (len(training), len(pairs), len(Cs), 1 + X.shape[1]))

@@ -1,0 +1,211 @@
+"""The support vector machine with a Gaussian kernel."""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import expit
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils.metaestimators import available_if
+
+from components.classifiers.one_against_one import class_pairs, coupled, votes
+from components.classifiers.svm.libsvm_solver import Machine, Nodes, calibrate, kernel_sums, solve
+from components.errors import require_choice, require_grid, require_positive
+from components.kernels import in_threads, working_time
+from components.tuning import (
+    CRITERIA,
+    class_weights,
+    pooled_scores,
+    require_folds,
+    tuning_folds,
+    tuning_sample,
+)
+from components.validation import query_data, training_data
+
+TUNING_BEATS = 4000
+QUERIES_PER_CALL = 4096
+
+
+class SVMClassifier(ClassifierMixin, BaseEstimator):
+    """One-against-one RBF machines, trained by LIBSVM and evaluated by matrix products.
+
+    Parameters
+    ----------
+    C, gamma : None to choose by cross-validation on a stratified sample of 4,000 beats. gamma may
+        be "scale", which is 1 over the features' total variance.
+    C_grid, gamma_grid : the candidates; those of gamma are multiples of "scale".
+    weighted : multiply each class's C by N / (classes × N_class).
+    criterion : what the search maximises: macro_f1, bcr, gmean_se or accuracy.
+    folds : of the search; None for one per record.
+    probability : calibrate, so that `predict_proba` exists. `predict` then gives its likeliest
+        class, as LIBSVM does, rather than the winner of the vote.
+
+    Attributes
+    ----------
+    support_vectors_ : shape (vectors, features).
+    weights_, biases_ : shapes (vectors, pairs) and (pairs,).
+    sigmoids_ : Platt's A and B, shape (pairs, 2), with `probability`.
+    """
+
+    def __init__(
+        self,
+        C: float | None = None,
+        gamma: float | str | None = None,
+        C_grid: Sequence[float] = (0.1, 1.0, 10.0),
+        gamma_grid: Sequence[float] = (0.0625, 0.25, 1.0, 4.0),
+        weighted: bool = False,
+        criterion: str = "macro_f1",
+        folds: int | None = 5,
+        probability: bool = False,
+        random_state: int = 0,
+    ) -> None:
+        self.C = C
+        self.gamma = gamma
+        self.C_grid = C_grid
+        self.gamma_grid = gamma_grid
+        self.weighted = weighted
+        self.criterion = criterion
+        self.folds = folds
+        self.probability = probability
+        self.random_state = random_state
+
+    def check_settings(self) -> None:
+        require_positive("classifier.C", self.C, or_null=True)
+        require_grid("classifier.C_grid", self.C_grid)
+        if self.gamma != "scale":
+            require_positive("classifier.gamma", self.gamma, or_null=True)
+        require_grid("classifier.gamma_grid", self.gamma_grid)
+        require_folds("classifier.folds", self.folds)
+        require_choice("classifier.criterion", self.criterion, CRITERIA)
+        require_choice("classifier.weighted", self.weighted, (True, False))
+
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        groups: np.ndarray | None = None,
+        inliers: np.ndarray | None = None,
+    ) -> Self:
+        """`groups` are kept whole in the search, and `inliers` marks the beats that it may use."""
+        self.check_settings()
+        features, labels = training_data(self, X, y)
+        self.centre_ = features.mean(axis=0)  # keeps |x|² − 2xv + |v|² from cancelling
+        centred = features - self.centre_
+        self.C_, self.gamma_ = self._choose(centred, labels, groups, inliers)
+        costs = self._costs(self.C_, labels)
+
+        def train(pair: tuple[int, int]) -> tuple[Machine, tuple[float, float]]:
+            rows = np.flatnonzero(np.isin(labels, pair))
+            beats, signs = centred[rows], np.where(labels[rows] == pair[0], 1, -1)
+            settings = ((costs[pair[0]], costs[pair[1]]), self.gamma_, self.random_state)
+            machine, margins = solve(beats, signs, *settings)
+            sigmoid = calibrate(beats, signs, margins, *settings) if self.probability else (0, 0)
+            return machine._replace(support=rows[machine.support]), sigmoid
+
+        trained = in_threads(train, class_pairs(len(self.classes_)))
+        machines = [machine for machine, _ in trained]
+        support = np.unique(
+            np.concatenate([labels[:0], *(machine.support for machine in machines)])
+        )
+        self.support_vectors_ = features[support]
+        self.weights_ = np.zeros((len(support), len(machines)))
+        for pair, machine in enumerate(machines):
+            self.weights_[np.searchsorted(support, machine.support), pair] = machine.weights
+        self.biases_ = np.array([machine.bias for machine in machines])
+        self.sigmoids_ = np.array([sigmoid for _, sigmoid in trained], float).reshape(-1, 2)
+        return self
+
+    def pair_decisions(self, X: ArrayLike) -> np.ndarray:
+        """Decision values, shape (beats, pairs); positive for the pair's first class."""
+        queries = query_data(self, X) - self.centre_
+        vectors = self.support_vectors_ - self.centre_
+        sums = in_threads(
+            lambda part: kernel_sums(part, vectors, self.weights_, self.gamma_), _parts(queries)
+        )
+        return np.vstack(sums) + self.biases_
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        if self.probability:
+            scores = self.predict_proba(X)
+        else:
+            scores = votes(self.pair_decisions(X) > 0, len(self.classes_))
+        return self.classes_[scores.argmax(axis=1)]
+
+    @available_if(lambda self: self.probability)
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        decisions = self.pair_decisions(X)
+        pairwise = expit(-(decisions * self.sigmoids_[:, 0] + self.sigmoids_[:, 1]))
+        return np.vstack(
+            in_threads(lambda part: coupled(part, len(self.classes_)), _parts(pairwise))
+        )
+
+    def _costs(self, C: float, labels: np.ndarray) -> np.ndarray:
+        classes = len(self.classes_)
+        return C * (class_weights(labels, classes) / classes if self.weighted else np.ones(classes))
+
+    def _choose(
+        self,
+        X: np.ndarray,
+        labels: np.ndarray,
+        groups: np.ndarray | None,
+        inliers: np.ndarray | None,
+    ) -> tuple[float, float]:
+        scale = 1 / (X.var(axis=0).sum() or 1)
+        Cs = sorted(self.C_grid) if self.C is None else [self.C]
+        gammas = [scale * multiple for multiple in sorted(self.gamma_grid)]
+        if self.gamma is not None:
+            gammas = [scale if self.gamma == "scale" else float(self.gamma)]
+        if len(Cs) * len(gammas) == 1 or len(self.classes_) == 1:
+            return Cs[0], gammas[0]
+
+        started = working_time()
+        rows = np.arange(len(X)) if inliers is None else np.flatnonzero(inliers)
+        rows = rows[tuning_sample(labels[rows], TUNING_BEATS, self.random_state)]
+        # C weighs each beat's loss, so fewer beats need a greater C for the same regularisation.
+        sample_Cs = [C * len(X) / len(rows) for C in Cs]
+        X, labels = X[rows], labels[rows]
+        folds = tuning_folds(
+            labels, None if groups is None else groups[rows], self.folds, self.random_state
+        )
+        scores = {}
+        for gamma in gammas:
+            predicted = self._cross_predict(
+                Nodes(X, gamma, tabulate=True), labels, folds, sample_Cs
+            )
+            for C, answers in zip(Cs, predicted, strict=True):
+                scores[C, gamma] = pooled_scores(labels, answers, self.classes_)
+        best = max(scores, key=lambda candidate: scores[candidate].get(self.criterion, 0))
+        self.tuned_ = {"C": best[0], "gamma": best[1]}
+        self.cv_bcr_, self.tune_s_ = scores[best].get("bcr"), working_time() - started
+        return best
+
+    def _cross_predict(
+        self, nodes: Nodes, labels: np.ndarray, folds: np.ndarray, Cs: list[float]
+    ) -> np.ndarray:
+        """Each beat's class, for each C, by the machines that did not see its fold."""
+        pairs, predicted = (
+            class_pairs(len(self.classes_)),
+            np.empty((len(Cs), len(labels)), np.int64),
+        )
+
+        def predict_fold(task: tuple[int, int]) -> None:
+            step, held = task[0], folds == task[1]
+            costs, decisions = self._costs(Cs[step], labels[~held]), []
+            for first, second in pairs:
+                rows = np.flatnonzero(~held & ((labels == first) | (labels == second)))
+                machine = nodes.train(
+                    rows, np.where(labels == first, 1, -1), (costs[first], costs[second])
+                )
+                decisions.append(nodes.decisions(np.flatnonzero(held), machine))
+            predicted[step, held] = votes(np.transpose(decisions) > 0, len(costs)).argmax(axis=1)
+
+        in_threads(predict_fold, product(range(len(Cs)), np.unique(folds)))
+        return predicted
+
+
+def _parts(rows: np.ndarray) -> list[np.ndarray]:
+    return [
+        rows[start : start + QUERIES_PER_CALL] for start in range(0, len(rows), QUERIES_PER_CALL)
+    ]

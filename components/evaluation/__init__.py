@@ -1,0 +1,1 @@
+"""Matching beats, metrics, their uncertainty, and the EC57 report."""

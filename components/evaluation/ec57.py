@@ -1,0 +1,93 @@
+"""The beat-by-beat comparison of ANSI/AAMI EC57, with the results of WFDB's bxb and sumstats."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from components.datasets.annotations import Annotations
+from components.evaluation.matching import MATCH_WINDOW_S, match_beats
+
+LEARNING_S = 300  # the first five minutes are not scored
+SYMBOLS = {"N": "NLRB", "S": "AaJSjen", "V": "VrE", "F": "F", "Q": "/fQ?"}
+CLASS_OF = {symbol: name for name, symbols in SYMBOLS.items() for symbol in symbols}
+# O is no beat. X is no beat either, while the device under test had shut down, which ours never do.
+CLASSES = [*SYMBOLS, "O", "X"]
+N, S, V, F, Q, O = range(6)  # noqa: E741
+STATISTICS = ("qrs_se", "qrs_ppv", "veb_se", "veb_ppv", "sveb_se", "sveb_ppv")
+
+
+def compare(reference: Annotations, test: Annotations, fs: float) -> np.ndarray:
+    """The 7 × 7 matrix of one record: reference classes in rows, the algorithm's in columns."""
+    start = round(LEARNING_S * fs)
+    beats, found = reference.only(list(CLASS_OF)), test.only(list(CLASS_OF))
+    scored = (beats.samples >= start) & ~reference.in_flutter(beats.samples)
+    true_samples, true = beats.samples[scored], _classes(beats.symbols[scored])
+
+    # The last detection of the learning period may still be the partner of the first scored beat.
+    first = max(np.searchsorted(found.samples, start) - 1, 0)
+    samples, called = found.samples[first:], _classes(found.symbols[first:])
+    partners = match_beats(true_samples, samples, fs)
+    false = (samples >= start) & ~reference.in_flutter(samples)
+    false[partners[partners >= 0]] = False
+    # Likewise, one just after it is excused if the next is the first beat's better partner.
+    if len(partners) and false[: partners[0]].any():
+        false[: partners[0]] &= samples[: partners[0]] > start + MATCH_WINDOW_S * fs
+
+    matrix = np.zeros((len(CLASSES), len(CLASSES)), np.int64)
+    np.add.at(matrix, (true, np.append(called, O)[partners]), 1)
+    np.add.at(matrix, (O, called[false]), 1)
+    return matrix
+
+
+def statistics(matrix: np.ndarray) -> dict[str, float]:
+    """Se and +P of QRS, VEB and SVEB, as fractions; NaN where there is no such beat.
+
+    V called on a true F or Q is no false positive, nor is S called on a true Q.
+    """
+    matched = matrix[:O, :O].sum()
+    fractions = (
+        (matched, matrix[:O].sum()),
+        (matched, matrix[:, :O].sum()),
+        (matrix[V, V], matrix[V].sum()),
+        (matrix[V, V], matrix[:, V].sum() - matrix[[F, Q], V].sum()),
+        (matrix[S, S], matrix[S].sum()),
+        (matrix[S, S], matrix[:, S].sum() - matrix[Q, S]),
+    )
+    return {
+        name: hits / total if total else np.nan
+        for name, (hits, total) in zip(STATISTICS, fractions, strict=True)
+    }
+
+
+def report(matrices: Mapping[str, np.ndarray]) -> pd.DataFrame:
+    """A row per record, then `gross`, which pools the beats, and `average`, the records' mean.
+
+    After the statistics come the matrix's cells: `Nv` counts N beats that were called V.
+    """
+
+    def row(matrix: np.ndarray) -> dict[str, float]:
+        cells = {
+            f"{true}{called.lower()}": matrix[i, j]
+            for i, true in enumerate(CLASSES[: O + 1])
+            for j, called in enumerate(CLASSES[: O + 1])
+            if (i, j) != (O, O)
+        }
+        return statistics(matrix) | cells
+
+    def in_totals(matrix: np.ndarray) -> dict[str, float]:
+        """sumstats, unlike bxb, does not count S called on a true F against SVEB +P."""
+        excused = matrix[:, S].sum() - matrix[[F, Q], S].sum()
+        return statistics(matrix) | {"sveb_ppv": matrix[S, S] / excused if excused else np.nan}
+
+    pooled = np.sum(list(matrices.values()), axis=0)
+    average = pd.DataFrame(map(in_totals, matrices.values())).mean().to_dict()
+    rows = [*map(row, matrices.values()), row(pooled) | in_totals(pooled), average]
+    table = pd.DataFrame(rows, index=[*matrices, "gross", "average"])
+    counts = dict.fromkeys(table.columns[len(STATISTICS) :], "Int64")
+    return table.astype(counts).rename_axis("record")
+
+
+def _classes(symbols: np.ndarray) -> np.ndarray:
+    distinct, which = np.unique(symbols, return_inverse=True)
+    return np.array([CLASSES.index(CLASS_OF[symbol]) for symbol in distinct], np.int64)[which]

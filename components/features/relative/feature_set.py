@@ -1,0 +1,42 @@
+"""Each beat described against its own patient, without labels."""
+
+import numpy as np
+import pandas as pd
+
+from components.features.relative.rhythm import relative_rhythm
+from components.features.relative.shape import relative_shape
+from components.features.tables import side_by_side
+from components.filters import clean
+from components.kernels import in_threads
+from components.recording import Recording
+
+FS = 180  # ample after the 35 Hz filter, and the same whatever the record's own rate
+# A long record is taken in stretches of about half an hour, since shapes drift with posture.
+BEATS_PER_STRETCH = 2500
+MARGIN_S = 5  # for the filters to settle
+
+
+class PatientRelative:
+    """Rhythm against the patient's recent and long-term rhythm; QRS, P and T against the patient's
+    dominant beat; the neighbouring beats; and the rhythm of the beats that look like this one.
+    """
+
+    def __call__(self, recording: Recording) -> pd.DataFrame:
+        rhythm = relative_rhythm(recording)
+        beats = np.arange(len(recording.beats))
+        stretches = np.array_split(beats, max(round(len(beats) / BEATS_PER_STRETCH), 1))
+
+        def of_stretch(rows: np.ndarray) -> pd.DataFrame:
+            part = _excerpt(recording, rows) if len(stretches) > 1 else recording
+            return relative_shape(part.resampled(FS).filtered(clean), rhythm.iloc[rows])
+
+        shapes = in_threads(of_stretch, stretches) if len(stretches) > 1 else [of_stretch(beats)]
+        shape = pd.concat(shapes, ignore_index=True).add_prefix(f"{''.join(recording.leads)}.")
+        return side_by_side(rhythm, shape)
+
+
+def _excerpt(recording: Recording, rows: np.ndarray) -> Recording:
+    beats, margin = recording.beats[rows], round(MARGIN_S * recording.fs)
+    first = max(beats[0] - margin, 0)
+    leads = {lead: signal[first : beats[-1] + margin] for lead, signal in recording.leads.items()}
+    return Recording(leads, recording.fs, beats - first)

@@ -1,0 +1,183 @@
+"""One HTML page of a store's results, with everything inside it."""
+
+import base64
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from components.errors import InputError
+from components.evaluation.metrics import score
+from components.labels import NO_BEAT
+from components.progress import track
+from harness.analysis import published, summaries
+from harness.analysis.leaderboard import Board, boards
+from harness.analysis.mistakes import mistakes
+from harness.display import charts
+from harness.display.notation import figure, heading, interval
+from harness.display.tables import is_figures
+from harness.store import results
+from harness.store.location import Store
+from harness.store.results import StoredRun
+
+METRICS = ("accuracy", "jk", "macro_f1", "se_S", "ppv_S", "se_V", "ppv_V", "rejected", "total_s")
+DETAILED_RUNS = 12  # of each board
+TRACED_RUNS = 3
+HEAT_MAPS = (("feature", "classifier"), ("feature", "distance"))
+
+
+@dataclass
+class Cell:
+    text: str
+    value: float | None = None  # to sort by
+    shade: float | None = None  # 0 to 1
+
+
+def render(store: Store, runs: Sequence[StoredRun]) -> str:
+    environment = Environment(
+        loader=PackageLoader("harness.analysis"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["png"] = lambda content: (
+        f"data:image/png;base64,{base64.b64encode(content).decode()}"
+    )
+    environment.tests["figures"] = is_figures
+    return environment.get_template("report.html").render(
+        runs=runs,
+        boards=[_board(store, board) for board in track(boards(runs), "drawing")],
+        papers=published.comparison(runs),
+        subsets=summaries.subsets(runs, store),
+    )
+
+
+def _board(store: Store, board: Board) -> dict[str, Any]:
+    metrics = [name for name in METRICS if any(run.metrics.get(name) for run in board.runs)]
+    details = [
+        _details(store, run, place < TRACED_RUNS)
+        for place, run in enumerate(board.runs[:DETAILED_RUNS])
+    ]
+    counts = next((detail["counts"] for detail in details if "counts" in detail), None)
+    rows = [_row(run.name, run.experiment, run.metrics, metrics) for run in board.runs]
+    if counts is not None and not board.runs[0].metrics["rejected"]:
+        rows.append(_floor(counts, metrics) | {"floor": True})
+    return {
+        "title": board.title,
+        "optimistic": board.runs[0].tags["protocol"] == "intra-patient",
+        "headings": [heading(name).replace("total_s", "Time (s)") for name in metrics],
+        "rows": rows,
+        "heat_maps": list(_heat_maps(board)),
+        "against_time": _against_time(board),
+        "details": details,
+        "undetailed": len(board.runs) - len(details),
+    }
+
+
+def _row(
+    name: str, experiment: str, scores: dict[str, float], metrics: Sequence[str]
+) -> dict[str, Any]:
+    return {
+        "name": name,
+        "experiment": experiment,
+        "bcr": Cell(figure("bcr", scores.get("bcr")), scores.get("bcr")),
+        "interval": interval("bcr", scores),
+        "ends": [scores.get(f"bcr_{end}") for end in ("low", "high")],
+        "cells": [
+            Cell(figure(metric, scores.get(metric)), scores.get(metric)) for metric in metrics
+        ],
+        "floor": False,
+    }
+
+
+def _floor(counts: pd.DataFrame, metrics: Sequence[str]) -> dict[str, Any]:
+    """What always answering the commonest class would score on these beats."""
+    beats = counts.drop(index=NO_BEAT, errors="ignore").sum(axis=1)
+    always = pd.DataFrame(0, beats.index, beats.index).assign(**{beats.idxmax(): beats})
+    averaged = [name for name in beats.index if name not in counts.attrs["unaveraged"]]
+    return _row(
+        f"always {beats.idxmax()} (the floor)",
+        "",
+        score(always.to_numpy(), list(beats.index), averaged),
+        metrics,
+    )
+
+
+def _heat_maps(board: Board) -> Iterator[dict[str, Any]]:
+    for rows, columns in HEAT_MAPS:
+        own = [run for run in board.runs if columns in run.parameters and rows in run.parameters]
+        table = pd.DataFrame(
+            [
+                [run.parameters[rows], run.parameters[columns], run.metrics.get("bcr")]
+                for run in own
+            ],
+            columns=[rows, columns, "bcr"],
+        )
+        grid = table.pivot_table("bcr", rows, columns, "max")
+        grid = grid[grid.count(axis=1) > 1].dropna(axis=1, how="all")
+        if min(grid.shape) > 1:
+            low, span = grid.min(axis=None), (grid.max(axis=None) - grid.min(axis=None)) or 1
+            cells = grid.map(
+                lambda bcr, low=low, span=span: Cell(
+                    figure("bcr", bcr), shade=None if pd.isna(bcr) else (bcr - low) / span
+                )
+            )
+            yield {"title": f"{rows} × {columns}", "cells": cells}
+
+
+def _against_time(board: Board) -> bytes | None:
+    points = [
+        {
+            "x": max(sum(run.metrics[f"{stage}_s"] for stage in ("tune", "fit", "predict")), 0.01),
+            "y": 100 * run.metrics["bcr"],
+            "kind": run.parameters["classifier"],
+        }
+        for run in board.runs
+        if {"fit_s", "bcr"} <= run.metrics.keys()
+    ]
+    if len(points) < 2:
+        return None
+    return charts.png(
+        charts.scatter(
+            pd.DataFrame(points), "Tuning, fit and prediction (s)", "BCR (%)", log_x=True
+        )
+    )
+
+
+def _details(store: Store, run: StoredRun, with_traces: bool) -> dict[str, Any]:
+    details: dict[str, Any] = {"run": run, "traces": None, "problem": ""}
+    try:
+        counts, records = (
+            results.table(store, run, name) for name in ("confusion.csv", "per_record.csv")
+        )
+        counts.attrs["unaveraged"] = results.config(store, run)["labels"].get("unaveraged") or ()
+        details["counts"] = counts
+        details["confusion"] = counts.apply(
+            lambda row: row.map(lambda n: Cell(f"{n:,}", shade=n / max(row.sum(), 1))), axis=1
+        )
+        largest = counts.drop(index=NO_BEAT, errors="ignore").sum(axis=1).nlargest(4).index
+        columns = [
+            "accuracy",
+            *(
+                f"{prefix}_{name}"
+                for name in counts.index
+                if name in largest
+                for prefix in ("n", "se", "ppv")
+            ),
+        ]
+        details["records"] = pd.DataFrame(
+            {
+                heading(name).replace("n_", "Beats "): records[name].map(
+                    lambda value, name=name: Cell(figure(name, value), value)
+                )
+                for name in columns
+                if name in records
+            }
+        )
+        details["traces"] = mistakes(store, run) if with_traces else None
+    except InputError as error:
+        details["problem"] = str(error)
+    return details

@@ -1,0 +1,246 @@
+"""What a sweep shows beyond its leaderboard. Each summary is printed, and kept as an MLflow run."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+from scipy.stats import ttest_rel
+
+from harness.analysis.leaderboard import boards
+from harness.cli import terminal
+from harness.config.options import GROUPS
+from harness.data.cache import digest
+from harness.display import charts
+from harness.display.notation import UNDEFINED, figure, heading
+from harness.display.tables import markdown_text, to_csv, to_markdown
+from harness.store import results
+from harness.store.location import Store
+from harness.store.results import StoredRun
+from harness.store.tracking import DESCRIPTION, RunLog, locked
+
+TOP_SUBSETS = 20
+
+
+@dataclass
+class Summary:
+    title: str
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # of text, by file name
+    pictures: dict[str, bytes] = field(default_factory=dict)
+    metrics: dict[str, float] = field(default_factory=dict)
+    remark: str = ""
+
+
+Summariser = Callable[[Sequence[StoredRun], Store], list[Summary]]
+
+
+def keep(
+    summarise: Summariser, runs: Sequence[StoredRun], store: Store, experiment_id: str
+) -> None:
+    simulated = any(run.tags["simulated"] == "true" for run in runs)
+    for summary in summarise(runs, store):
+        title = summary.title + ", SIMULATED" * (simulated and "SIMULATED" not in summary.title)
+        terminal.paragraph(f"\n{title}", "bold")
+        for table in summary.tables.values():
+            terminal.show_table(table)
+            terminal.say()
+        terminal.paragraph(summary.remark)
+        identity = digest([title, sorted(run.id for run in runs)])[:32]
+        with locked(store, identity):
+            stored = results.read_runs(store, runs[0].experiment)
+            if any(
+                run.tags.get("summary") == identity and run.status == "FINISHED" for run in stored
+            ):
+                continue
+            text = "\n\n".join(
+                [*map(to_markdown, summary.tables.values()), markdown_text(summary.remark)]
+            )
+            tags = {"summary": identity, "identity": identity, DESCRIPTION: text}
+            log = RunLog(store, experiment_id, f"Summary: {title}", tags)
+            log.log_files(
+                {name: to_csv(table).encode() for name, table in summary.tables.items()}
+                | summary.pictures
+            )
+            log.log(summary.metrics)
+            log.finish()
+
+
+def subset_families(runs: Sequence[StoredRun]) -> list[list[StoredRun]]:
+    """Unions that differ in nothing but their members."""
+    families: dict[tuple[str, ...], list[StoredRun]] = {}
+    for run in runs:
+        if "bcr" in run.metrics and any(
+            key.startswith("feature.members.") for key in run.parameters
+        ):
+            others = [
+                run.parameters.get(group, "")
+                for group in GROUPS
+                if group not in ("feature", "delineator")
+            ]
+            variant = [
+                part for part in run.name.split(" · ")[1:] if not part.startswith("delineator")
+            ]
+            families.setdefault(
+                (run.experiment, run.tags["test_beats"], *others, *variant), []
+            ).append(run)
+    return [family for family in families.values() if len(family) > 2]
+
+
+def subsets(runs: Sequence[StoredRun], store: Store) -> list[Summary]:
+    """The subset that the training records pick, beside the one that the test set would."""
+    return [_subsets(family) for family in subset_families(runs)]
+
+
+def _subsets(runs: list[StoredRun]) -> Summary:
+    table = pd.DataFrame([run.metrics for run in runs], [run.parameters["feature"] for run in runs])
+    rankings = {"bcr": "Test BCR (optimistic)"}
+    if "cv_bcr" in table and table["cv_bcr"].notna().all():
+        rankings = {"cv_bcr": "Cross-validated BCR (honest)"} | rankings
+    winners = {metric: table[metric].idxmax() for metric in rankings}
+    chosen = pd.DataFrame(
+        {"Chosen by": label, "Subset": winners[metric]}
+        | {
+            name: figure(key, table.loc[winners[metric]].get(key))
+            for name, key in (("CV BCR", "cv_bcr"), ("Test BCR", "bcr"))
+        }
+        for metric, label in rankings.items()
+    )
+    top = min(TOP_SUBSETS, len(table) // 2)
+    members = table.index.to_series().str.get_dummies("+")
+    shares = pd.DataFrame(
+        {
+            label: 100 * members.loc[table[metric].nlargest(top).index].mean()
+            for metric, label in rankings.items()
+        }
+    )
+    summary = Summary(f"{len(table)} feature subsets, {runs[0].name.partition(' · ')[2]}")
+    listed = shares.round().astype(int).astype(str).rename_axis(f"% of the top {top}").reset_index()
+    summary.tables = {"winners.csv": chosen, "shares.csv": listed}
+    summary.pictures["shares.png"] = charts.png(
+        charts.grouped_bars(shares, f"Share of the {top} best subsets (%)")
+    )
+    summary.metrics["best_bcr"] = table["bcr"].max()
+    summary.remark = "Nothing was tuned, so there is no cross-validated score to choose by."
+    if "cv_bcr" in rankings:
+        honest = table.loc[winners["cv_bcr"], "bcr"]
+        summary.metrics |= {"picked_bcr": honest, "optimism": table["bcr"].max() - honest}
+        gap = 100 * summary.metrics["optimism"]
+        summary.remark = f"Choosing on the test set adds a gap of {gap:.1f} points of BCR."
+        kinds = [
+            "chosen by CV"
+            if n == winners["cv_bcr"]
+            else "best on test"
+            if n == winners["bcr"]
+            else "subset"
+            for n in table.index
+        ]
+        points = pd.DataFrame(
+            {"x": 100 * table["cv_bcr"], "y": 100 * table["bcr"], "kind": kinds}
+        ).sort_values("kind", ascending=False)
+        summary.pictures["cv_against_test.png"] = charts.png(
+            charts.scatter(points, "Cross-validated BCR (%)", "Test BCR (%)")
+        )
+    return summary
+
+
+def paired_t_tests(runs: Sequence[StoredRun], store: Store) -> list[Summary]:
+    """Mean and SD over repeated divisions, each run against the sweep's first."""
+    repeated = [
+        run
+        for run in runs
+        if "accuracy_sd" in run.metrics and run.tags["test_beats"] == runs[0].tags["test_beats"]
+    ]
+    folds = [results.table(store, run, "per_fold.csv") for run in repeated]
+    rows, metrics = [], {}
+    for place, (run, own) in enumerate(zip(repeated, folds, strict=True)):
+        rows.append({"Run": run.name})
+        for metric in ("gmean_se", "accuracy"):
+            rows[-1][heading(metric)] = (
+                f"{figure(metric, own[metric].mean())} ± {figure(metric, own[metric].std())}"
+            )
+            rows[-1][f"p ({heading(metric)})"] = UNDEFINED
+            if place and (own[metric] - folds[0][metric]).std() > 0:
+                metrics[f"p_{metric}_{place}"] = p = float(
+                    ttest_rel(own[metric], folds[0][metric]).pvalue
+                )
+                rows[-1][f"p ({heading(metric)})"] = f"{p:.4f}"
+    remark = "The divisions share records, so these p are too low. `compare` tests over records."
+    return (
+        [
+            Summary(
+                "Paired t-tests against the first run",
+                {"t_tests.csv": pd.DataFrame(rows)},
+                {},
+                metrics,
+                remark,
+            )
+        ]
+        if rows
+        else []
+    )
+
+
+def leakage(runs: Sequence[StoredRun], store: Store) -> list[Summary]:
+    """Each method's scores with and without its test patients among the training beats."""
+    scores = pd.DataFrame(
+        {"method": _method(run), "protocol": run.tags["protocol"]}
+        | {m: run.metrics.get(m) for m in ("bcr", "accuracy")}
+        for run in runs
+    ).pivot_table(index="method", columns="protocol", sort=False)
+    if {"inter-patient", "intra-patient"} - set(scores["bcr"]):
+        return []
+    table, pictures = pd.DataFrame({"Method": scores.index}), {}
+    for metric in ("bcr", "accuracy"):
+        inter, intra = scores[metric]["inter-patient"], scores[metric]["intra-patient"]
+        for label, values in (("inter", inter), ("intra", intra), ("gain", intra - inter)):
+            table[f"{heading(metric)} {label}"] = [
+                figure(metric, value, signed=label == "gain") for value in values
+            ]
+        bars = 100 * scores[metric].set_axis(
+            [f"{name} ({figure(metric, gain, True)})" for name, gain in (intra - inter).items()]
+        )
+        pictures[f"leakage_{metric}.png"] = charts.png(
+            charts.grouped_bars(bars, f"{heading(metric)} (%)")
+        )
+    remark = "The protocols test different beats. Only inter-patient scores hold for a new patient."
+    return [Summary("What mixing patients adds", {"leakage.csv": table}, pictures, remark=remark)]
+
+
+def _method(run: StoredRun) -> str:
+    if run.parameters["pipeline"] != "none":
+        return run.parameters["pipeline"]
+    return " · ".join(
+        part
+        for part in run.name.split(" · ")
+        if part != run.parameters["split"] and "paced=" not in part
+    )
+
+
+def roc_curves(runs: Sequence[StoredRun], store: Store) -> list[Summary]:
+    """The ROC curves of each board's runs in one picture."""
+    summaries = []
+    for board in boards([run for run in runs if "roc" in run.tags["extras"].split()]):
+        curves = {
+            run.name: results.table(store, run, "roc.csv").rename(index=float) for run in board.runs
+        }
+        areas = [
+            name
+            for name in board.runs[0].tags["classes"].split()
+            if f"auc_{name}" in board.runs[0].metrics
+        ]
+        table = board.cells([f"auc_{name}" for name in areas], "").drop(columns="Id")
+        summaries.append(
+            Summary(
+                f"ROC curves: {board.title}",
+                {"areas.csv": table},
+                {"roc.png": charts.png(charts.roc(curves))},
+            )
+        )
+    return summaries
+
+
+# What a sweep's `summary` may be.
+NAMED: dict[str, Summariser] = {
+    "leakage": leakage,
+    "paired_t_tests": paired_t_tests,
+    "roc_curves": roc_curves,
+}

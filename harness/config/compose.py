@@ -1,0 +1,246 @@
+"""From a combination of overrides to a Config, through Hydra."""
+
+import re
+from copy import deepcopy
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.utils import create_config_search_path
+from hydra.core.config_search_path import SearchPathQuery
+from hydra.errors import HydraException
+from hydra.types import RunMode
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from components.errors import InputError, did_you_mean, require_choice
+from harness.config.options import CONF, DEFAULTS, GROUPS, PLAIN_KEYS, Options, read_yaml
+from harness.config.overrides import Overrides
+from harness.config.parts import FEATURE_KEYS, escaped, signature_defaults
+from harness.config.settings import HANDLING, Config, as_text, counted_as
+
+# Groups that count only if another group's file refers to them, as in `${distance.name}`.
+SUPPORTING = ("delineator", "distance")
+DATASETS = ("dataset", "test_dataset")
+PLOTS = ("roc", "ranges")
+
+
+class UnknownSettingError(InputError):
+    """An override of a setting that the chosen option does not have."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+@cache
+def loader(options: Options) -> ConfigLoaderImpl:
+    search_path = create_config_search_path(str(CONF))
+    for folder in options.user_folders:
+        search_path.prepend("user", f"file://{folder}", anchor=SearchPathQuery("schema"))
+    return ConfigLoaderImpl(search_path)
+
+
+def compose(overrides: Overrides, options: Options) -> Config:
+    """Options first, then the pipeline's settings for those options, then the user's settings."""
+    chosen = {key: value for key, value in overrides.items() if key in GROUPS}
+    choices, tree = _tree(chosen, options)
+    usual, _ = _tree(
+        {key: chosen[key] for key in ("dataset", "pipeline") if key in chosen}, options
+    )
+    changes = [
+        choices[group] for group in ("labels", "split", "beats") if choices[group] != usual[group]
+    ]
+    changes += [f"{g}={choices[g]}" for g in ("scaler", "delineator") if choices[g] != usual[g]]
+
+    for condition, settings in tree.pop("when", {}).items():
+        if all(
+            choices.get(group) == option for group, option in re.findall(r"(\S+)=(\S+)", condition)
+        ):
+            for key, value in settings.items():
+                _assign(tree, key, value, choices)
+    for group in DATASETS:
+        tree[group].pop("default_split", None)
+    tree["store"] = None  # so that one given as `store=.` takes precedence over the environment
+    of_members = {key: value for key, value in overrides.items() if "feature.members." in key}
+    changes += _apply(tree, {k: v for k, v in overrides.items() if k not in of_members}, choices)
+    if "sets" in tree["feature"]:
+        choices["feature"] = "+".join(_add_members(tree["feature"], options))
+    changes += _apply(tree, of_members, choices)
+
+    for group in SUPPORTING:
+        if f"${{{group}" not in str(tree):
+            choices[group] = ""
+            changes = [
+                change for change in changes if not change.startswith((f"{group}=", f"{group}."))
+            ]
+    try:
+        settings = OmegaConf.to_container(
+            OmegaConf.create(tree), resolve=True, throw_on_missing=True
+        )
+    except OmegaConfBaseException as error:
+        raise InputError(
+            f"cannot resolve {error.full_key}: {str(error).splitlines()[0]}."
+        ) from error
+    assert isinstance(settings, dict)
+    kept = {
+        key: settings[key] for key in (*GROUPS, *PLAIN_KEYS) if key not in (*SUPPORTING, "pipeline")
+    }
+    return _checked(Config(choices, kept, changes))
+
+
+def from_file(file: Path, overrides: Overrides) -> Config:
+    """A run's config.yaml, with other values for some of its settings."""
+    content = read_yaml(file)
+    needed = {"options", "changes", *GROUPS, *PLAIN_KEYS} - {
+        *SUPPORTING,
+        "pipeline",
+        "store",
+        "force",
+    }
+    if not isinstance(content, dict) or needed - content.keys():
+        raise InputError(
+            f"{file} is not the config.yaml of a run. Take it from the run's artifacts."
+        )
+    if fixed := [key for key in overrides if key in (*GROUPS, "seed", "feature.sets")]:
+        raise InputError(
+            f"{file} has settled {fixed[0]}. Change single settings, or run without --config."
+        )
+    config = Config.from_mapping(content)
+    changes = _apply(config.settings, overrides, config.options, interpolated=False)
+    return _checked(replace(config, changes=config.changes + changes))
+
+
+def _tree(chosen: dict[str, str], options: Options) -> tuple[dict[str, str], dict[str, Any]]:
+    """Each group's option, and the unresolved settings."""
+    choices, tree = _composed(tuple(sorted(chosen.items())), options)
+    if (
+        "split" not in chosen
+        and choices["split"] == DEFAULTS["split"]
+        and "default_split" in tree["dataset"]
+    ):
+        return _tree(chosen | {"split": tree["dataset"]["default_split"]}, options)
+    return dict(choices), deepcopy(tree)
+
+
+@cache
+def _composed(chosen: tuple[tuple[str, str], ...], options: Options) -> tuple[dict[str, str], Any]:
+    files = [options.file(group, option) for group, option in chosen]
+    for file in files:
+        _require_readable_by_hydra(file)
+    try:
+        words = [f"{group}='{option}'" for group, option in chosen]
+        composed = loader(options).load_configuration(
+            "config", words, RunMode.RUN, from_shell=False
+        )
+    except (HydraException, OmegaConfBaseException, ValueError) as error:
+        names = ", ".join(str(file) for file in files if not file.is_relative_to(CONF))
+        raise InputError(f"cannot compose {names}: {str(error).splitlines()[0]}") from error
+    choices = {group: composed.hydra.runtime.choices[group] for group in GROUPS}
+    tree = OmegaConf.to_container(
+        OmegaConf.masked_copy(composed, [str(k) for k in composed if k != "hydra"])
+    )
+    assert isinstance(tree, dict)
+    for group in GROUPS:
+        tree.setdefault(group, {})
+    return choices, tree
+
+
+@cache
+def _require_readable_by_hydra(file: Path) -> None:
+    if file.read_bytes().startswith((b"\xff\xfe", b"\xfe\xff")):
+        raise InputError(f"{file} is saved as UTF-16, which Hydra cannot read. Save it as UTF-8.")
+    content = read_yaml(file) or {}
+    if not isinstance(content, dict):
+        raise InputError(
+            f"{file} must hold `key: value` lines, such as `_target_: my_module.MyClass`."
+        )
+    has_class = content.keys() & {"_target_", "defaults", "sets"}
+    if not has_class and file.stem != "none" and file.parent.name not in ("distance", "pipeline"):
+        raise InputError(f"{file} names no class. Add a line like `_target_: my_module.MyClass`.")
+
+
+def _apply(
+    tree: dict[str, Any], overrides: Overrides, choices: dict[str, str], interpolated: bool = True
+) -> list[str]:
+    """Assign the user's settings, and describe those that change what is computed."""
+    changes: list[str] = []
+    for key, value in overrides.items():
+        is_text = key in ("store", "experiment") or key.endswith(".path")
+        if key in GROUPS or not _assign(
+            tree, key, escaped(value) if is_text and interpolated else value, choices
+        ):
+            continue
+        changes += filter(None, [_in_a_name(key, value)])
+    return changes
+
+
+def _in_a_name(key: str, value: Any) -> str:
+    """How a changed setting reads in a run's name. What is tested shows in its board's title."""
+    group, last = key.lstrip("+").partition(".")[0], key.rpartition(".")[2]
+    if key == "split.train" and isinstance(value, list):
+        return f"train={len(value)} record{'s' * (len(value) != 1)}"
+    is_long = group == "split" and isinstance(value, list | dict)
+    if is_long or key in (*HANDLING, "feature.sets") or (group in DATASETS and last != "leads"):
+        return ""
+    return f"{key if group in (*SUPPORTING, 'test_dataset') else last}={as_text(value)}"
+
+
+def _assign(tree: dict[str, Any], key: str, value: Any, choices: dict[str, str]) -> bool:
+    """Set a dotted key, and tell whether that changed it."""
+    *path, last = key.lstrip("+").split(".")
+    node: Any = tree
+    for step in path:
+        node = node.get(step) if isinstance(node, dict) else None
+    known = {**signature_defaults(node), **node} if isinstance(node, dict) else {}
+    if path == ["feature"]:
+        known = dict.fromkeys(FEATURE_KEYS) | known
+    if not isinstance(node, dict) or (last not in known and not key.startswith("+")):
+        names = [name for name in known if not name.startswith("_")]
+        hint = did_you_mean(last, names) or (f" It has {', '.join(names)}." if names else "")
+        owner = f"{path[0]} '{choices[path[0]]}'" if path[0] in choices else path[0]
+        raise UnknownSettingError(key, f"{owner} has no setting {key}.{hint}")
+    if last in known and _is_same(counted_as(known[last], node), counted_as(value, node)):
+        return False
+    node[last] = value
+    return True
+
+
+def _is_same(old: Any, new: Any) -> bool:
+    return type(old) is type(new) and old == new
+
+
+def _add_members(union: dict[str, Any], options: Options) -> list[str]:
+    sets = union.pop("sets")
+    names = [str(name) for name in sets] if isinstance(sets, list) else [str(sets or "")]
+    if not names or "" in names:
+        raise InputError(
+            "feature.sets has an empty member, or none. Name feature sets, like [rr,hos]."
+        )
+    union["members"] = {}
+    for name in names:
+        if name in union["members"]:
+            raise InputError(f"feature.sets has '{name}' twice. Name each set once.")
+        union["members"][name] = member = _tree({"feature": name}, options)[1]["feature"]
+        if "sets" in member:
+            raise InputError(
+                f"feature.sets has '{name}', itself a union. Name its members instead."
+            )
+    return names
+
+
+def _checked(config: Config) -> Config:
+    require_choice("lead", config["lead"], (None, "A", "B"))
+    for key in ("force", "save_model"):
+        require_choice(key, config[key], (True, False))
+    if type(config["seed"]) is not int or not 0 <= config["seed"] < 2**31:
+        raise InputError(
+            f"seed cannot be {config['seed']!r}. Give a whole number from 0 to {2**31 - 1}."
+        )
+    plots = config["plots"] if isinstance(config["plots"], list) else [config["plots"]]
+    for plot in plots:
+        require_choice("plots", plot, PLOTS)
+    config.settings["plots"] = plots
+    return config

@@ -1,0 +1,145 @@
+"""The config groups, their options and the named sweeps: ours, and those in the user's folders."""
+
+import re
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from components.errors import InputError, did_you_mean
+
+# A wheel carries conf/ and sweeps/ inside the package; a checkout has them beside it.
+_PACKAGE = Path(__file__).resolve().parents[1]
+HOME = _PACKAGE if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent
+CONF = HOME / "conf"
+
+
+def read_yaml(file: Path) -> Any:
+    """The content of a YAML file, in UTF-8 or UTF-16."""
+    try:
+        content = file.read_bytes()
+        for token in yaml.scan(content):
+            if isinstance(token, yaml.ScalarToken) and token.plain and _is_pasted(token.value):
+                raise InputError(
+                    f"{file} line {token.start_mark.line + 1} has a no-break space, "
+                    "as text copied from a web page may. Type a plain space there."
+                )
+        return yaml.safe_load(content)
+    except OSError as error:
+        raise InputError(f"cannot read {file}: {error.strerror}. Check the path.") from error
+    except yaml.YAMLError as error:
+        reason = " ".join(str(error).replace('in "<byte string>", ', "").split())
+        raise InputError(f"{file} is not valid YAML in UTF-8: {reason}") from error
+
+
+def _is_pasted(text: str) -> bool:
+    """YAML takes a no-break space for a letter, which silently makes another key or value."""
+    return bool(re.search("^\xa0|[:,]\xa0|\xa0$", text))
+
+
+_ROOT = read_yaml(CONF / "config.yaml")
+DEFAULTS: dict[str, str] = {
+    group: option
+    for entry in _ROOT["defaults"]
+    if entry != "_self_"
+    for group, option in entry.items()
+}
+GROUPS = tuple(DEFAULTS)
+PLAIN_KEYS = tuple(key for key in _ROOT if key != "defaults")
+
+
+@dataclass(frozen=True)
+class Sweep:
+    name: str
+    description: str
+    grids: list[str]
+    summary: str | None
+
+
+@dataclass(frozen=True)
+class Options:
+    """Looks in the project's conf/, then in each `--config-dir`, then in ./conf.
+
+    Ours come first, so that a folder's unrelated conf/ cannot change what a name means.
+    """
+
+    user_folders: tuple[Path, ...] = ()
+
+    @classmethod
+    def here(cls, config_dirs: Sequence[str]) -> "Options":
+        for given in config_dirs:
+            if not Path(given).is_dir():
+                raise InputError(f"--config-dir {given} is not a folder. Name your conf folder.")
+        folders = dict.fromkeys(Path(given).resolve() for given in (*config_dirs, "conf"))
+        return cls(tuple(folder for folder in folders if folder != CONF and folder.is_dir()))
+
+    def import_paths(self) -> list[str]:
+        """Where the user's classes may be: here, or in or beside a config folder."""
+        paths = [
+            Path.cwd(),
+            *(path for folder in self.user_folders for path in (folder.parent, folder)),
+        ]
+        return [str(path) for path in dict.fromkeys(paths)]
+
+    def files(self, group: str) -> dict[str, Path]:
+        """A group's options by name, the default first. `sweep` counts as a group here."""
+        folders = [folder / group for folder in (CONF, *self.user_folders)]
+        if group == "sweep":
+            folders = [Path(folder, "sweeps") for folder in (str(HOME), *self.import_paths())]
+        found: dict[str, Path] = {}
+        for folder in folders:
+            for file in sorted(
+                folder.glob("[!.]*.yaml"), key=lambda file: file.stem != DEFAULTS.get(group)
+            ):
+                found.setdefault(file.stem, file)
+        return found
+
+    def file(self, group: str, name: str) -> Path:
+        files = self.files(group)
+        if name not in files:
+            misnamed = [
+                f / group / f"{name}.yml"
+                for f in self.user_folders
+                if (f / group / f"{name}.yml").is_file()
+            ]
+            hint = (
+                f" Rename {misnamed[0]} to end in .yaml." if misnamed else did_you_mean(name, files)
+            )
+            raise InputError(
+                f"there is no {group} '{name}'.{hint} `python -m harness list` shows them all."
+            )
+        return files[name]
+
+    def describe(self, group: str, name: str) -> str:
+        """An option's first comment, or a sweep's description."""
+        text = self.file(group, name).read_text("utf-8-sig", "replace")
+        found = re.search(
+            r"^description: *(.*)" if group == "sweep" else r"^# (?!@package)(.*)", text, re.M
+        )
+        return found[1].strip() if found else ""
+
+    def sweep(self, name: str) -> Sweep:
+        file = self.file("sweep", name)
+        content = read_yaml(file)
+        grids = content.get("grids") if isinstance(content, dict) else None
+        if (
+            not grids
+            or not isinstance(grids, list)
+            or not all(isinstance(grid, str) for grid in grids)
+        ):
+            raise InputError(
+                f"{file} needs `grids`, a list of lines like `- classifier=opf,svm feature=d`."
+            )
+        if unknown := content.keys() - {"description", "grids", "summary"}:
+            raise InputError(
+                f"{file} has the key '{unknown.pop()}'. A sweep has description, grids and summary."
+            )
+        return Sweep(name, str(content.get("description") or ""), grids, content.get("summary"))
+
+
+def make_importable(paths: list[str]) -> None:
+    """Add folders after the installed packages, so that a stray file cannot replace one."""
+    sys.path += [path for path in paths if path not in sys.path]

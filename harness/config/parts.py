@@ -1,0 +1,140 @@
+"""From a config's `_target_`s to the objects that they name."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from inspect import signature
+from pkgutil import resolve_name
+from typing import Any
+
+from hydra.errors import InstantiationException
+from hydra.utils import instantiate
+
+from components.chain import Chain, MemberProjections
+from components.errors import InputError
+from components.sources import source_digest
+from harness.config.settings import Config
+
+# The keys of a feature set's file that are for the harness, not for its class.
+FEATURE_KEYS = ("delineator", "projection", "columns", "bounds")
+
+
+def locate(target: str) -> Any:
+    """The class or function with this dotted name."""
+    try:
+        return resolve_name(target)
+    except Exception as error:  # importing a user's module runs it
+        raise InputError(
+            f"cannot import {target} ({type(error).__name__}: {error}). Its module must be "
+            "installed, or be in this folder, or beside the folder given as --config-dir."
+        ) from error
+
+
+def build(settings: Mapping[str, Any] | None, **extra: Any) -> Any:
+    """The object that a group's settings describe, with its settings checked; None for `none`."""
+    if not settings:
+        return None
+    for target in targets(settings):
+        locate(target)
+    try:
+        part = instantiate(escaped(settings), _convert_="all", _partial_=True)(**extra)
+    except (InstantiationException, TypeError, ValueError) as error:
+        cause = error.__cause__ if isinstance(error, InstantiationException) else error
+        if isinstance(cause, InputError):
+            raise cause from None
+        raise InputError(
+            f"cannot build {settings['_target_']}: {cause or error}. Check its settings."
+        ) from error
+    try:
+        if hasattr(part, "check_settings"):
+            part.check_settings()
+        elif hasattr(part, "_parameter_constraints"):  # scikit-learn's own estimators
+            part._validate_params()
+    except (TypeError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"{settings['_target_']} has a wrong setting: {error}") from error
+    return part
+
+
+def signature_defaults(node: Mapping[str, Any]) -> dict[str, Any]:
+    """A class's arguments are settings too, whether or not its YAML file lists them."""
+    parameters = signature(locate(node["_target_"])).parameters if "_target_" in node else {}
+    return {name: parameter.default for name, parameter in parameters.items()}
+
+
+def with_defaults(settings: Any) -> Any:
+    """Nested settings, with the arguments that they leave to each class's plain defaults."""
+    if not isinstance(settings, Mapping):
+        return settings
+    plain = str | int | float | tuple | None
+    defaults = {k: v for k, v in signature_defaults(settings).items() if isinstance(v, plain)}
+    return defaults | {key: with_defaults(value) for key, value in settings.items()}
+
+
+def escaped(value: Any) -> Any:
+    """Text that OmegaConf will not take for an interpolation."""
+    if isinstance(value, Mapping):
+        return {key: escaped(member) for key, member in value.items()}
+    return value.replace("${", "\\${") if isinstance(value, str) else value
+
+
+def targets(settings: Any) -> Iterator[str]:
+    """Every `_target_` in nested settings."""
+    if isinstance(settings, Mapping):
+        if "_target_" in settings:
+            yield str(settings["_target_"])
+        settings = list(settings.values())
+    for member in settings if isinstance(settings, list) else ():
+        yield from targets(member)
+
+
+def code_of(settings: Any) -> list[str]:
+    """Digests of the source of each class in nested settings, and of all that it imports."""
+    return [source_digest(locate(target).__module__) for target in targets(settings)]
+
+
+@dataclass(frozen=True)
+class FeatureSet:
+    """One cached table of a run: its whole feature set, or a member of its union."""
+
+    prefix: str
+    settings: dict[str, Any]
+
+    @property
+    def extraction(self) -> dict[str, Any]:
+        return {key: value for key, value in self.settings.items() if key not in FEATURE_KEYS}
+
+    @property
+    def delineator(self) -> dict[str, Any] | None:
+        return self.settings.get("delineator")
+
+
+def feature_sets(config: Config) -> list[FeatureSet]:
+    if members := config["feature"].get("members"):
+        return [FeatureSet(f"{name}:", settings) for name, settings in members.items()]
+    return [FeatureSet("", config["feature"])]
+
+
+def outlier_bounds(config: Config) -> dict[str, list[float]]:
+    """By column pattern, for the whole table."""
+    bounds = dict(config["feature"].get("bounds") or {})
+    for member in feature_sets(config):
+        for pattern, limits in (member.settings.get("bounds") or {}).items():
+            bounds |= {f"{member.prefix}{lead}{pattern}": limits for lead in ("", "[AB].")}
+    return bounds
+
+
+def build_model(config: Config) -> Any:
+    """All that learns, as one estimator."""
+    projection = build(config["feature"].get("projection"))
+    members = config["feature"].get("members", {})
+    if own := {
+        name: build(member["projection"])
+        for name, member in members.items()
+        if member.get("projection")
+    }:
+        projection = MemberProjections(own)
+    chain = Chain(
+        build(config["classifier"]), projection, build(config["scaler"]), build(config["selector"])
+    )
+    return build(config["fusion"], chain=chain) if config["fusion"] else chain

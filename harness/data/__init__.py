@@ -1,0 +1,1 @@
+"""Records, beats, features and folds, through the cache."""

@@ -1,0 +1,89 @@
+"""From one record's signals and beats to its feature table."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from components.columns import matching
+from components.datasets.signals import Signals
+from components.errors import IncompatibleError, InputError, did_you_mean
+from components.filters import bridge_gaps
+from components.recording import Recording
+from components.validation import require_finite
+from harness.config.parts import feature_sets
+from harness.config.settings import Config
+
+
+def chosen_leads(signals: Signals, lead: str | None) -> dict[str, np.ndarray]:
+    """All of a record's leads, or the one that the user chose."""
+    if lead and lead not in signals.leads:
+        raise IncompatibleError(
+            f"record {signals.path.name} has no lead {lead}. Leave `lead` unset."
+        )
+    return {lead: signals.leads[lead]} if lead else signals.leads
+
+
+def extract(
+    extractor: Any, delineator: Any, signals: Signals, lead: str | None, beats: np.ndarray
+) -> pd.DataFrame:
+    """Call a feature set with a recording that holds no labels, and check what it returns."""
+    leads, marks = chosen_leads(signals, lead), {}
+    for name, signal in leads.items() if delineator else ():
+        if hasattr(delineator, "read"):
+            marks[name] = delineator.read(signals.path, signals.channels[name], signals.fs, beats)
+        else:
+            marks[name] = delineator(signal, signals.fs, beats)
+    # Copies, since several feature sets may be computed from the same signals.
+    bridged = {name: bridge_gaps(signal.copy()) for name, signal in leads.items()}
+    record, who = signals.path.name, type(extractor).__name__
+    try:
+        table = extractor(Recording(bridged, signals.fs, beats.copy(), marks))
+    except InputError as error:
+        raise type(error)(f"record {record}: {error}") from error
+    if not isinstance(table, pd.DataFrame) or len(table) != len(beats) or not table.shape[1]:
+        raise InputError(
+            f"{who} returned {type(table).__name__} of shape "
+            f"{np.shape(table)} for the {len(beats)} beats of record {record}. "
+            "Return a DataFrame with a row per beat and a column per feature."
+        )
+    table = table.rename(columns=str).reset_index(drop=True)
+    if len(repeated := table.columns[table.columns.duplicated()]):
+        raise InputError(
+            f"{who} returned the column '{repeated[0]}' twice. Give each its own name."
+        )
+    if len(text := table.select_dtypes(exclude=["number", "bool"]).columns):
+        raise InputError(f"{who} returned the column '{text[0]}', which is not numeric. Encode it.")
+    mostly_single = (table.dtypes == np.float32).mean() > 0.5  # as wide tables of samples are
+    values = table.to_numpy(np.float32 if mostly_single else np.float64, na_value=np.nan)
+    require_finite(values, table.columns, f" of record {record}")
+    return pd.DataFrame(values, columns=table.columns, copy=False)
+
+
+def joined(tables: Sequence[pd.DataFrame], config: Config) -> pd.DataFrame:
+    """A run's table, from that of each of its feature sets."""
+    parts = [
+        _keep_columns(table, member.settings.get("columns")).add_prefix(member.prefix)
+        if member.prefix
+        else table
+        for table, member in zip(tables, feature_sets(config), strict=True)
+    ]
+    return _keep_columns(pd.concat(parts, axis=1), config["feature"].get("columns"))
+
+
+def _keep_columns(table: pd.DataFrame, patterns: Sequence[str] | str | None) -> pd.DataFrame:
+    """The columns that `feature.columns` names; all, if it is unset."""
+    if patterns is None:
+        return table
+    patterns = [patterns] if isinstance(patterns, str) else [str(pattern) for pattern in patterns]
+    for pattern in patterns or [""]:
+        if not matching(table.columns, [pattern]):
+            hint = (
+                did_you_mean(pattern, table.columns)
+                or f" Its columns are {', '.join(table.columns[:8])}, ..."
+            )
+            raise InputError(
+                f"feature.columns names '{pattern}', which this feature set lacks.{hint}"
+            )
+    return table[matching(table.columns, patterns)]

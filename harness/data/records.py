@@ -1,0 +1,182 @@
+"""A dataset's records as a run uses them: annotations, beats and features, all cached."""
+
+from collections.abc import Callable, Sequence
+from copy import deepcopy
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from components.datasets.annotations import Annotations
+from components.datasets.signals import Signals
+from components.errors import InputError
+from components.evaluation.matching import match_beats
+from components.kernels import in_threads
+from components.labels import LabelScheme
+from components.progress import advance, working_on
+from components.sources import source_digest
+from harness.config.parts import build, code_of, feature_sets
+from harness.config.settings import Config
+from harness.data.cache import Arrays, cached
+from harness.data.extraction import chosen_leads, extract, joined
+
+MISSING = -1  # the `detected` sample of a beat that was missed
+
+
+@dataclass(frozen=True)
+class Reference:
+    """What is known of a record without its signals."""
+
+    annotations: Annotations
+    fs: float
+    length: int
+    fingerprint: str
+
+
+class Records:
+    """One of a run's datasets, with the run's way of finding beats."""
+
+    def __init__(self, config: Config, group: str) -> None:
+        self.dataset = build(config[group])
+        self.catalogue = self.dataset.catalogue()
+        self.labels: LabelScheme = build(config["labels"])
+        self.references: dict[str, Reference] = {}
+        self.checksums: dict[str, str] = {}
+        self._positions: dict[str, np.ndarray] = {}
+        self._finder, self._lead = build(config["beats"]), config["lead"]
+        self._reading = [config[group].get("leads"), self.dataset.verify, code_of(config[group])]
+        self._finding = [
+            config["beats"],
+            code_of(config["beats"]),
+            self._lead,
+            self.labels.beat_symbols,
+        ]
+
+    def load(self, names: Sequence[str]) -> None:
+        """Fetch and check these records' files."""
+        self.dataset.prepare(names)
+        self.checksums |= {name: self.dataset.checksum(name) for name in names}
+        self.references |= zip(names, _each(self._reference, names, "reading"), strict=True)
+
+    def beats(self, names: Sequence[str]) -> pd.DataFrame:
+        """A row for each reference beat and each false detection, in time order.
+
+        `sample` is the reference position and `detected` the one that features use; `symbol` is
+        empty for a false detection, and `row` is the beat's row in the record's feature table.
+        """
+        self._positions |= zip(names, _each(self._find, names, "finding beats"), strict=True)
+        return pd.concat(
+            [self.matched(name, self._positions[name]) for name in names], ignore_index=True
+        )
+
+    def matched(self, name: str, found: np.ndarray) -> pd.DataFrame:
+        """The table of `beats` for one record, given the ascending samples of its detections."""
+        reference = self.references[name]
+        annotated = reference.annotations.only(self.labels.beat_symbols)
+        partners = match_beats(annotated.samples, found, reference.fs)
+        false = np.setdiff1d(np.arange(len(found)), partners)
+        false = false[~reference.annotations.in_flutter(found[false])]  # as EC57 has it
+        rows, symbols = (
+            np.append(partners, false),
+            np.append(annotated.symbols, [""] * len(false)).astype(str),
+        )
+        table = {
+            "record": name,
+            "patient": self.catalogue.patient(name),
+            "sample": np.append(annotated.samples, found[false]),
+            "detected": np.append(found, MISSING)[rows],
+            "symbol": symbols,
+            "true": self.labels.label(symbols),
+            "row": rows,
+        }
+        return pd.DataFrame(table).sort_values("sample", kind="stable")
+
+    def features(self, names: Sequence[str], config: Config) -> tuple[list[pd.DataFrame], bool]:
+        """Each record's table, and whether all came from the cache. Only as many records as there
+        are cores are in memory at once."""
+        sets = feature_sets(config)
+        parts = [(build(member.extraction), build(member.delineator)) for member in sets]
+        recipes = [[member.extraction, member.delineator] for member in sets]
+        keys = [
+            [recipe, code_of(recipe), source_digest(__name__), self._finding] for recipe in recipes
+        ]
+
+        def of_record(name: str) -> tuple[pd.DataFrame, bool]:
+            signals, tables, hits = cache(partial(self.dataset.signals, name)), [], []
+            for (extractor, delineator), key in zip(parts, keys, strict=True):
+                compute = partial(self._extract, name, signals, extractor, delineator)
+                arrays, hit = cached(
+                    "features", [self._key(name), self.side_files(name, delineator), key], compute
+                )
+                tables.append(
+                    pd.DataFrame(arrays["values"], columns=arrays["columns"].tolist(), copy=False)
+                )
+                hits.append(hit)
+            return joined(tables, config), all(hits)
+
+        results = _each(of_record, names, "features")
+        return [table for table, _ in results], all(hit for _, hit in results)
+
+    def side_files(self, name: str, delineator: Any) -> list[str]:
+        """Digests of the files that a delineator reads beside the record."""
+        return (
+            delineator.digests(self.dataset.folder / name) if hasattr(delineator, "digests") else []
+        )
+
+    def _key(self, name: str) -> list[Any]:
+        return [self.checksums[name], self._reading]
+
+    def _reference(self, name: str) -> Reference:
+        def read() -> Arrays:
+            signals = self.dataset.signals(name)
+            facts = {
+                "fs": signals.fs,
+                "length": signals.length,
+                "fingerprint": signals.fingerprint(),
+            }
+            return self.dataset.annotations(signals)._asdict() | {
+                k: np.array(v) for k, v in facts.items()
+            }
+
+        arrays, _ = cached("records", [self._key(name), source_digest(__name__)], read)
+        annotations = Annotations(*(arrays[field] for field in Annotations._fields))
+        return Reference(
+            annotations, *(arrays[key].item() for key in ("fs", "length", "fingerprint"))
+        )
+
+    def _find(self, name: str) -> np.ndarray:
+        reference = self.references[name]
+        if hasattr(self._finder, "from_reference"):
+            annotated = reference.annotations.only(self.labels.beat_symbols).samples
+            return self._finder.from_reference(annotated, reference.fs, reference.length)
+
+        def detect() -> Arrays:
+            signal = next(iter(chosen_leads(self.dataset.signals(name), self._lead).values()))
+            return {"samples": np.unique(np.asarray(self._finder(signal, reference.fs), np.int64))}
+
+        return cached("beats", [self._key(name), self._finding], detect)[0]["samples"]
+
+    def _extract(
+        self, name: str, signals: Callable[[], Signals], extractor: Any, delineator: Any
+    ) -> Arrays:
+        beats = self._positions[name]
+        if not len(beats):
+            raise InputError(
+                f"no beats were found in record {name}. Check its lead, or leave it out."
+            )
+        # A copy of its own for each record, since records are worked on in threads.
+        table = extract(deepcopy(extractor), delineator, signals(), self._lead, beats)
+        return {"values": table.to_numpy(), "columns": np.array(table.columns, str)}
+
+
+def _each(work: Callable[[str], Any], names: Sequence[str], description: str) -> list[Any]:
+    with working_on(description, len(names)) as bar:
+
+        def counted(name: str) -> Any:
+            result = work(name)
+            advance(bar)
+            return result
+
+        return in_threads(counted, names)

@@ -1,0 +1,1 @@
+"""Charts, table formats and notation. Nothing here knows of runs."""

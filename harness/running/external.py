@@ -1,0 +1,164 @@
+"""Predictions that were made elsewhere, as a run on the same leaderboard."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from components.datasets.folder import file_digests
+from components.errors import InputError, MethodWarning
+from components.labels import NO_BEAT, REJECTED, UNSCORED
+from components.sources import source_digest
+from harness.cli import terminal
+from harness.config.compose import compose
+from harness.config.options import Options
+from harness.config.overrides import expand, parse
+from harness.config.settings import HANDLING, Config
+from harness.data.cache import digest
+from harness.data.records import MISSING
+from harness.data.study import Study
+from harness.running.job import FAILED, execute
+from harness.running.outcome import ANSWER_COLUMNS, Outcome, detection_scores, score_answers
+from harness.running.plan import Plan
+from harness.running.prediction_files import TABLE_SUFFIXES, read_predictions
+from harness.store import results
+from harness.store.location import Store
+from harness.store.tracking import open_experiment
+
+LEAST_COVERAGE = 0.99
+# The groups that say which beats are tested. The others describe a method, which this has none of.
+TEST_GROUPS = ("dataset", "test_dataset", "labels", "split")
+
+
+def score(files: Sequence[Path], words: Sequence[str], name: str | None, options: Options) -> int:
+    """Returns the exit status."""
+    if not files:
+        raise InputError("there is no file to score. Name a CSV file, or WFDB annotation files.")
+    [overrides] = expand([parse(words, options, multirun=False)])
+    for key in overrides:
+        if key.lstrip("+").partition(".")[0] not in (
+            *TEST_GROUPS,
+            "seed",
+            "experiment",
+            "store",
+            "force",
+        ):
+            raise InputError(
+                f"{key} has no bearing on predictions made elsewhere. "
+                f"Give only {', '.join(TEST_GROUPS)} and the like."
+            )
+    config = compose(overrides, options)
+    study = Study.of(config)
+    rates = {record: reference.fs for record, reference in study.testing.references.items()}
+    answers = _answers(study, read_predictions(files, study.testing.catalogue, study.labels, rates))
+
+    name = name or _default_name(files[0], list(rates))
+    content = sorted(file_digests(file)[0] for file in files)
+    plan = Plan(
+        _external(config, name), study.checksum(config), digest([content, source_digest(__name__)])
+    )
+    store, experiment = Store.at(config["store"]), plan.config["experiment"]
+    verdict = execute(
+        plan,
+        store,
+        open_experiment(store, experiment, "Predictions made elsewhere, scored here."),
+        lambda _: _outcome(study, answers),
+    )
+    terminal.show_verdict(verdict, 1, 1)
+    failed = verdict.status == FAILED
+    if not failed:
+        terminal.show_run(results.find_run(results.read_runs(store, experiment), verdict.run_id))
+    terminal.show_closing(int(not failed), {}, [verdict] * failed, store)
+    return int(failed)
+
+
+def _default_name(file: Path, records: list[str]) -> str:
+    """`cnn` for cnn.csv, for 100.cnn, and for cnn/100.csv."""
+    if file.stem not in records:
+        return file.stem
+    return file.resolve().parent.name if file.suffix.lower() in TABLE_SUFFIXES else file.suffix[1:]
+
+
+def _external(config: Config, name: str) -> Config:
+    options = {group: option * (group in TEST_GROUPS) for group, option in config.options.items()}
+    settings = {key: config[key] for key in (*TEST_GROUPS, "seed", *HANDLING)} | {"external": name}
+    settings["experiment"] = config["experiment"] or config.options["dataset"]
+    return Config(options | {"classifier": "external"}, settings, [])
+
+
+def _answers(study: Study, given: pd.DataFrame) -> pd.DataFrame:
+    """Each fold's test beats with the prediction within 150 ms; and predictions with no beat."""
+    tested = [study.beats[fold.test] for fold in study.folds]
+    names = {name for beats in tested for name in beats["record"].unique()}
+    if ignored := sorted(set(given["record"]) - names):
+        if set(ignored) == set(given["record"]):
+            raise InputError(
+                f"none of the records {', '.join(ignored[:6])} is tested by this split. "
+                "Give the right split=NAME."
+            )
+        warnings.warn(
+            f"this split does not test {', '.join(ignored)}, so their rows are ignored.",
+            MethodWarning,
+            stacklevel=1,
+        )
+    repeated = (np.sum([fold.test for fold in study.folds], axis=0) > 1).any()
+    given = given[given["predicted"] != NO_BEAT].sort_values("sample", kind="stable")
+    by_record, parts = dict(list(given.groupby("record"))), []
+    for fold, beats in enumerate(tested):
+        for name, wanted in beats.groupby("record", sort=False):
+            own = by_record.get(name, given[:0])
+            own = own[own["fold"].isin([fold, -1])] if repeated else own
+            _require_sound(own, name, study)
+            matched = study.testing.matched(name, own["sample"].to_numpy())
+            matched = matched[
+                matched["sample"].isin(wanted["sample"]) | (matched["true"] == NO_BEAT)
+            ]
+            taken = {
+                column: np.append(own[column].to_numpy(object), NO_BEAT)[matched["row"]]
+                for column in ("predicted", "where")
+            }
+            parts.append(matched[ANSWER_COLUMNS].assign(fold=fold, **taken))
+    answers = pd.concat(parts, ignore_index=True)
+    classless = ~answers["predicted"].isin([*study.labels.classes, NO_BEAT, REJECTED])
+    for _, row in answers[classless & (answers["true"] != UNSCORED)].head(1).iterrows():
+        raise InputError(
+            f"{row['where']}: '{row['predicted']}' is in none of the classes "
+            f"{', '.join(study.labels.classes)}. Change it, or give the right labels=NAME."
+        )
+    return answers.drop(columns="where").assign(
+        predicted=answers["predicted"].mask(classless, REJECTED)
+    )
+
+
+def _require_sound(own: pd.DataFrame, record: str, study: Study) -> None:
+    length = study.testing.references[record].length
+    for _, row in own[own["sample"] >= length].head(1).iterrows():
+        raise InputError(
+            f"{row['where']}: sample {row['sample']} is past the {length:,} samples of record "
+            f"{record}. Count in the record's own sampling rate."
+        )
+    for _, row in own[own["sample"].duplicated()].head(1).iterrows():
+        raise InputError(
+            f"{row['where']} repeats sample {row['sample']} of record {record}, "
+            "which this split tests once. Keep one."
+        )
+
+
+def _outcome(study: Study, answers: pd.DataFrame) -> Outcome:
+    beats = answers[~answers["true"].isin([UNSCORED, NO_BEAT])]
+    coverage = float((beats["detected"] != MISSING).mean())
+    outcome = score_answers(study, answers, incomplete=coverage < LEAST_COVERAGE)
+    outcome.metrics["coverage"] = coverage
+    outcome.tags["external"] = "true"
+    if coverage < LEAST_COVERAGE:
+        outcome.tags["withheld"] = reason = (
+            f"the predictions cover {coverage:.2%} of the test beats, under {LEAST_COVERAGE:.0%}. "
+            "Leaving out hard beats would flatter +P, Sp, NPV, F1, H, κ and jκ, "
+            "so those are withheld."
+        )
+        outcome.warnings.append(reason)
+    else:
+        outcome.metrics |= detection_scores(outcome.predictions)
+    return outcome

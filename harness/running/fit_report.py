@@ -1,0 +1,66 @@
+"""What a run logs of its fits: times, tuned settings, chosen features and their pictures."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from sklearn.metrics import auc, roc_curve
+
+from harness.config.settings import as_text
+from harness.display import charts
+from harness.display.tables import to_csv
+from harness.running.fitting import FoldData, FoldResult
+from harness.running.outcome import Outcome
+
+FALSE_POSITIVE_RATES = np.unique(
+    np.append(np.geomspace(1e-4, 0.1, 31), np.linspace(0, 1, 51)).round(6)
+)
+
+
+def describe_fits(
+    outcome: Outcome, results: Sequence[FoldResult], last: FoldData, plots: Sequence[str]
+) -> None:
+    """Times are summed over the folds and sizes averaged. Pictures are of the last fold."""
+    notes = [result.notes for result in results]
+    outcome.metrics |= pd.DataFrame(note.seconds for note in notes).sum().to_dict()
+    outcome.metrics["n_train"] = float(np.mean([note.n_train for note in notes]))
+    outcome.metrics["n_features"] = float(np.mean([len(note.features) for note in notes]))
+    if judged := [value for note in notes for value in note.cv_bcr]:
+        outcome.metrics["cv_bcr"] = float(np.mean(judged))
+    outcome.tags["fit_cached"] = str(any(result.from_cache for result in results)).lower()
+    outcome.warnings += [message for note in notes for message in note.warnings]
+
+    for key in dict.fromkeys(key for note in notes for key in note.tuned):
+        values = [note.tuned.get(key) for note in notes]
+        outcome.parameters[key] = as_text(values if len(values) > 1 else values[0])
+
+    if any(note.selection for note in notes):
+        folds = {fold: pd.DataFrame(note.selection) for fold, note in enumerate(notes)}
+        selection = pd.concat(folds, names=["fold"]).reset_index("fold")
+        outcome.files["selected_features.csv"] = to_csv(selection).encode()
+        if (scored := folds[len(folds) - 1].dropna()).size:
+            outcome.files["feature_scores.png"] = charts.png(charts.feature_scores(scored))
+        if scored["scope"].str.contains("-").any():
+            outcome.files["feature_scores_total.png"] = charts.png(
+                charts.total_feature_scores(scored)
+            )
+    if "ranges" in plots:
+        outcome.files["ranges.png"] = charts.png(
+            charts.ranges(last.train, last.labels, notes[-1].features)
+        )
+    if "roc" in plots:
+        curves = _roc(outcome)
+        outcome.files["roc.csv"] = to_csv(curves.reset_index()).encode()
+        outcome.files["roc.png"] = charts.png(charts.roc({"": curves}))
+
+
+def _roc(outcome: Outcome) -> pd.DataFrame:
+    """Each class against the rest: Se at fixed false-positive rates. Logs the areas as auc_X."""
+    curves = pd.DataFrame(index=pd.Index(FALSE_POSITIVE_RATES, name="false_positive_rate"))
+    for column, scores in outcome.predictions.filter(like="score_").fillna(0).items():
+        name = column.removeprefix("score_")
+        if (members := outcome.predictions["true"] == name).nunique() == 2:
+            false, true, _ = roc_curve(members, scores)
+            curves[name] = np.interp(FALSE_POSITIVE_RATES, false, true)
+            outcome.metrics[f"auc_{name}"] = float(auc(false, true))
+    return curves

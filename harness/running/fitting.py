@@ -1,0 +1,133 @@
+"""One fold: fit, predict, and note what the fit chose."""
+
+import json
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from components.chain import fit_with
+from components.errors import InputError
+from components.fusion import Fusion
+from components.kernels import working_time
+from harness.data.cache import Arrays, cached
+
+
+@dataclass
+class FitNotes:
+    """What a fit reports of itself. An estimator takes part through its attributes `tuned_`,
+    `tune_s_` and `cv_bcr_`, and a selector through `get_support()` and `scores_`."""
+
+    n_train: int
+    seconds: dict[str, float] = field(default_factory=dict)
+    features: list[str] = field(default_factory=list)
+    tuned: dict[str, Any] = field(default_factory=dict)
+    cv_bcr: list[float] = field(default_factory=list)
+    selection: list[dict[str, Any]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass
+class FoldResult:
+    notes: FitNotes
+    classes: np.ndarray
+    predicted: np.ndarray
+    by_lead: dict[str, np.ndarray] = field(default_factory=dict)
+    scores: np.ndarray | None = None
+    from_cache: bool = False
+    fitted: Any = None
+
+
+@dataclass
+class FoldData:
+    train: pd.DataFrame
+    labels: np.ndarray
+    context: dict[str, np.ndarray | None]
+    test: pd.DataFrame
+
+
+@contextmanager
+def timed(seconds: dict[str, float], name: str) -> Iterator[None]:
+    """Add the block's duration to `seconds[name]`, less any time spent compiling."""
+    started = working_time()
+    yield
+    seconds[name] = seconds.get(name, 0.0) + working_time() - started
+
+
+def run_fold(model: Any, data: FoldData, with_scores: bool, key: Any, refit: bool) -> FoldResult:
+    """A fusion's opinions are cached under `key`, so that another rule needs no second fit."""
+    if not isinstance(model, Fusion):
+        fitted, notes = _fit(model, data)
+        with timed(notes.seconds, "predict_s"):
+            predicted = _checked(fitted.predict(data.test), fitted.classes_, len(data.test))
+        scores = fitted.predict_proba(data.test) if with_scores else None
+        return FoldResult(notes, fitted.classes_, predicted, scores=scores, fitted=fitted)
+
+    fresh = []
+
+    def consult() -> Arrays:
+        fitted, notes = _fit(model, data)
+        with timed(notes.seconds, "predict_s"):
+            opinions = fitted.opinions(data.test)
+        fresh.append(fitted)
+        return opinions | {"classes": fitted.classes_, "notes": np.array(json.dumps(asdict(notes)))}
+
+    opinions, _ = cached("opinions", key, consult, refresh=refit)
+    notes, classes = FitNotes(**json.loads(opinions.pop("notes").item())), opinions.pop("classes")
+    by_lead = {lead: model.decide(classes, {lead: own}) for lead, own in opinions.items()}
+    scores = model.class_scores(classes, opinions) if with_scores else None
+    return FoldResult(
+        notes, classes, model.decide(classes, opinions), by_lead, scores, not fresh, *fresh
+    )
+
+
+def _fit(model: Any, data: FoldData) -> tuple[Any, FitNotes]:
+    notes = FitNotes(len(data.labels))
+    with warnings.catch_warnings(record=True) as caught, timed(notes.seconds, "fit_s"):
+        warnings.simplefilter("always", UserWarning)
+        fitted = fit_with(model, data.train, data.labels, **data.context)
+    notes.warnings = list(dict.fromkeys(str(warning.message) for warning in caught))
+    tune_s = 0.0
+    for scope, chain in fitted.chains():
+        notes.features += [
+            name for name in chain.inputs_.get("classifier", ()) if name not in notes.features
+        ]
+        judged = [getattr(step, "cv_bcr_", None) for step in chain.steps_.values()]
+        notes.cv_bcr += [float(bcr) for bcr in judged if bcr is not None][-1:]
+        for role, step in chain.steps_.items():
+            group = "feature.projection" if role == "projection" else role
+            tuned = getattr(step, "tuned_", None) or getattr(step, "best_params_", {})
+            for name, value in tuned.items():
+                parts = [group, scope, name.removeprefix(f"{scope}.")]  # it may name its lead too
+                notes.tuned[".".join(filter(None, parts))] = _plain(value)
+            tune_s += getattr(step, "tune_s_", 0.0)
+            if role == "selector" and hasattr(step, "get_support"):
+                notes.selection += _selection(step, scope, chain.inputs_[role])
+    notes.seconds = {"tune_s": tune_s, "fit_s": max(notes.seconds["fit_s"] - tune_s, 0.0)}
+    return fitted, notes
+
+
+def _selection(selector: Any, scope: str, names: list[str]) -> list[dict[str, Any]]:
+    scores = getattr(selector, "scores_", [np.nan] * len(names))
+    return [
+        {"scope": scope, "feature": name, "score": float(score), "kept": bool(kept)}
+        for name, score, kept in zip(names, scores, selector.get_support(), strict=True)
+    ]
+
+
+def _plain(value: Any) -> Any:
+    value = value.item() if isinstance(value, np.generic) else value
+    return value if isinstance(value, str | int | float | None) else str(value)
+
+
+def _checked(predicted: np.ndarray, classes: np.ndarray, beats: int) -> np.ndarray:
+    if predicted.shape != (beats,) or not np.isin(predicted.astype(str), classes.astype(str)).all():
+        raise InputError(
+            f"the classifier's predict() returned {predicted[:3]}... of shape {predicted.shape}. "
+            f"Return one of {', '.join(map(str, classes))} for each of the {beats} beats."
+        )
+    return predicted.astype(str)

@@ -1,0 +1,153 @@
+"""Carrying out one plan exactly once, and keeping whatever comes of it."""
+
+import traceback
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass, field, replace
+from threading import Thread
+from time import perf_counter
+
+from components.errors import InputError, StorageError
+from harness.config.parts import build, with_defaults
+from harness.data.study import Study
+from harness.display.tables import markdown_text
+from harness.running.outcome import Outcome
+from harness.running.plan import Plan
+from harness.running.provenance import environment_tags
+from harness.running.runner import evaluate
+from harness.store import results
+from harness.store.location import Store
+from harness.store.tracking import DESCRIPTION, RunLog, close_as_killed, locked
+
+FINISHED, ALREADY_DONE, FAILED = "finished", "already done", "failed"
+
+
+@dataclass
+class Verdict:
+    """How a job ended."""
+
+    name: str
+    status: str
+    run_id: str = ""
+    metrics: dict[str, float] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    reason: str = ""
+    bad_input: bool = False
+
+
+def execute(
+    plan: Plan, store: Store, experiment_id: str, compute: Callable[[Plan], Outcome] | None = None
+) -> Verdict:
+    """Only trouble with the store or the cache, and an interruption, are raised."""
+    with locked(store, experiment_id, plan.combination):
+        earlier = results.read_runs(store, plan.config["experiment"], plan.combination)
+        for run in results.latest_finished(earlier):
+            if plan.is_met_by(run) and not plan.config["force"]:
+                return Verdict(run.name, ALREADY_DONE, run.id, run.metrics)
+        for run in earlier:
+            if run.status == "RUNNING":
+                close_as_killed(store, run.id)
+        return _attempt(plan, store, experiment_id, compute or _evaluate)
+
+
+def _evaluate(plan: Plan) -> Outcome:
+    study = Study.of(plan.config)
+    if Plan.of(plan.config, study) != plan:
+        raise InputError(
+            "the records or the code differ from those that this sweep was planned with. Run the "
+            "command again; workers must have the same files and library versions as its machine."
+        )
+    outcome = evaluate(plan.config, study, plan.fit_key)
+    if outcome.model is not None:
+        from harness.store.saved_model import model_files
+
+        outcome.files |= model_files(outcome.model, plan.config, outcome.leads)
+    return outcome
+
+
+def _attempt(
+    plan: Plan, store: Store, experiment_id: str, compute: Callable[[Plan], Outcome]
+) -> Verdict:
+    config, started = plan.config, perf_counter()
+    identity = {
+        "identity": plan.identity,
+        "combination": plan.combination,
+        "method": config.method()[:32],
+    }
+    tags = (
+        identity | {"data_checksum": plan.data, "code_digest": plan.code[:16]} | environment_tags()
+    )
+    log = RunLog(store, experiment_id, config.name, tags)
+    files = {"config.yaml": config.as_yaml().encode()}
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            outcome = _interruptibly(lambda: compute(plan))
+        messages = list(
+            dict.fromkeys([*outcome.warnings, *(str(warning.message) for warning in caught)])
+        )
+        log.log_files(files | outcome.files)
+        _log_datasets(log, plan)
+        outcome.tags |= {
+            "extras": " ".join(sorted(plan.extras)),
+            DESCRIPTION: _description(outcome, messages),
+        }
+        if messages:
+            outcome.tags["warnings"] = "\n".join(messages)
+        outcome.metrics["total_s"] = perf_counter() - started
+        in_force = replace(config, settings=with_defaults(config.settings))
+        log.log(outcome.metrics, in_force.parameters() | outcome.parameters, outcome.tags)
+        log.finish()
+    except KeyboardInterrupt:
+        log.abandon("KILLED", "interrupted")
+        raise
+    except StorageError as error:
+        log.abandon("FAILED", str(error))
+        raise
+    except (Exception, SystemExit) as error:
+        bad_input = isinstance(error, InputError)
+        reason = str(error) if bad_input else f"{type(error).__name__}: {error}"
+        log.log_files(files | {"traceback.txt": traceback.format_exc().encode()})
+        log.log(parameters=config.parameters())
+        log.abandon("FAILED", reason)
+        return Verdict(config.name, FAILED, log.id, reason=reason, bad_input=bad_input)
+    return Verdict(config.name, FINISHED, log.id, outcome.metrics, messages)
+
+
+def _interruptibly(work: Callable[[], Outcome]) -> Outcome:
+    """Python handles Ctrl-C only between its own steps, so the main thread merely waits."""
+    future: Future[Outcome] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    worker = Thread(target=run, daemon=True)
+    worker.start()
+    while worker.is_alive():
+        worker.join(0.2)
+    return future.result()
+
+
+def _log_datasets(log: RunLog, plan: Plan) -> None:
+    crossed = bool(plan.config["test_dataset"])
+    roles = (
+        {"dataset": "train", "test_dataset": "test"} if crossed else {"dataset": "train and test"}
+    )
+    for group, role in roles.items():
+        dataset = build(plan.config[group])
+        name = plan.config.options[group] + " (simulated)" * dataset.simulated
+        log.log_dataset(name, plan.data, getattr(dataset, "url", None) or str(dataset.folder), role)
+
+
+def _description(outcome: Outcome, messages: list[str]) -> str:
+    tags = outcome.tags
+    lines = [
+        f"{tags['protocol'].capitalize()}, on {tags['test_set']}. "
+        "Scores are fractions; pictures are under Artifacts."
+    ]
+    lines += ["The data is simulated."] * (tags["simulated"] == "true")
+    return "\n\n".join(map(markdown_text, lines + [f"Warning: {message}" for message in messages]))

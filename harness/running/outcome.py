@@ -1,0 +1,123 @@
+"""From answers to all that a run logs. Runs of our own and imported predictions share this."""
+
+import io
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from components.datasets.annotations import Annotations
+from components.evaluation import ec57
+from components.evaluation.uncertainty import Tally
+from components.labels import NO_BEAT, REJECTED, UNSCORED
+from harness.data.records import MISSING
+from harness.data.study import Study
+from harness.display import charts
+from harness.display.tables import to_csv
+
+ANSWER_COLUMNS = ["record", "sample", "detected", "true"]
+# What leaving out hard beats would flatter: all that counts wrong answers rather than missing ones.
+FLATTERED = {"ppv", "sp", "npv", "f1", "h", "kappa", "jk"}
+
+
+@dataclass
+class Outcome:
+    predictions: pd.DataFrame
+    metrics: dict[str, float] = field(default_factory=dict)
+    parameters: dict[str, str] = field(default_factory=dict)
+    tags: dict[str, str] = field(default_factory=dict)
+    files: dict[str, bytes] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    model: Any = None
+    leads: list[str] = field(default_factory=list)  # that the model needs
+
+
+def score_answers(study: Study, answers: pd.DataFrame, incomplete: bool = False) -> Outcome:
+    """Score a table with ANSWER_COLUMNS, `predicted` and `fold`.
+
+    If it is `incomplete`, the figures that this would flatter are withheld.
+    """
+    labels = study.labels
+    first = ["record", "sample", "true", "predicted", "fold"]
+    predictions = answers.loc[answers["true"] != UNSCORED, [*first, *answers.columns.drop(first)]]
+    tally = Tally.of(predictions, labels.classes, labels.averaged)
+    repeats = tally.counts.shape[1]
+    is_beat = predictions["true"] != NO_BEAT
+
+    metrics = tally.metrics()
+    metrics["n_test"] = is_beat.sum() / repeats
+    metrics["rejected"] = (predictions["predicted"] == REJECTED).mean()
+    if (predictions["detected"] != predictions["sample"]).any() or not is_beat.all():
+        metrics |= detection_scores(predictions)
+    for column in predictions.filter(like="predicted_"):
+        metrics[column.replace("predicted", "accuracy")] = (
+            predictions[column] == predictions["true"]
+        ).mean()
+
+    def shown(table: pd.DataFrame) -> pd.DataFrame:
+        return table[
+            [name for name in table if not (incomplete and FLATTERED & {*name.split("_")})]
+        ]
+
+    confusion = _confusion(tally)
+    beats = pd.DataFrame(tally.counts.sum(axis=(1, 3))[:, :-1], tally.records, labels.classes)
+    tables = {
+        "confusion.csv": confusion,
+        "per_record.csv": beats.add_prefix("n_")
+        .join(shown(tally.by_record()))
+        .rename_axis("record"),
+    }
+    if repeats > 1:
+        tables["per_fold.csv"] = shown(tally.by_repeat()).rename_axis("fold")
+    if study.tests_whole_records:
+        tables["ec57.csv"] = shown(_ec57(study, answers, by_fold=repeats > 1))
+    files = {name: to_csv(table.reset_index()).encode() for name, table in tables.items()}
+    files["predictions.parquet"] = _parquet(predictions)
+    files["confusion.png"] = charts.png(charts.confusion(confusion, study.simulated))
+
+    tested = f"{predictions['record'].nunique()} {study.testing.catalogue.title}"
+    tags = {
+        "protocol": study.protocol,
+        "test_beats": study.test_beats,
+        "test_set": f"{metrics['n_test']:,.0f} beats of {tested} records",
+        "simulated": str(study.simulated).lower(),
+        "classes": " ".join(labels.classes),
+    }
+    defined = shown(pd.DataFrame([metrics], dtype=float)).iloc[0].dropna().to_dict()
+    return Outcome(predictions, defined, tags=tags, files=files)
+
+
+def detection_scores(predictions: pd.DataFrame) -> dict[str, float]:
+    is_beat, is_found = predictions["true"] != NO_BEAT, predictions["detected"] != MISSING
+    return {"qrs_se": float(is_found[is_beat].mean()), "qrs_ppv": float(is_beat[is_found].mean())}
+
+
+def _confusion(tally: Tally) -> pd.DataFrame:
+    names = [*tally.classes, NO_BEAT]
+    table = pd.DataFrame(tally.counts.sum(axis=(0, 1)), names, names).rename_axis("true")
+    all_found = not table[NO_BEAT].any() and not table.loc[NO_BEAT].any()
+    return table.drop(index=NO_BEAT, columns=NO_BEAT) if all_found else table
+
+
+def _parquet(predictions: pd.DataFrame) -> bytes:
+    buffer = io.BytesIO()
+    detected = predictions["detected"].astype("Int64").mask(predictions["detected"] == MISSING)
+    predictions.assign(detected=detected).to_parquet(buffer, index=False, compression="zstd")
+    return buffer.getvalue()
+
+
+def _ec57(study: Study, answers: pd.DataFrame, by_fold: bool) -> pd.DataFrame:
+    """The report; where folds repeat records, one for each fold."""
+    if by_fold:
+        reports = {fold: _ec57(study, own, False) for fold, own in answers.groupby("fold")}
+        return pd.concat(reports, names=["fold"])
+    symbols = np.array(answers["predicted"].map(study.labels.symbol_of).fillna(""), str)
+    samples, matrices = answers["detected"].to_numpy(), {}
+    for name, rows in answers.groupby("record").indices.items():
+        rows = rows[samples[rows] != MISSING]
+        rows = rows[np.argsort(samples[rows])]
+        reference = study.testing.references[name]
+        test = Annotations(samples[rows], symbols[rows], np.zeros(len(rows)))
+        matrices[name] = ec57.compare(reference.annotations, test, reference.fs)
+    return ec57.report(matrices)

@@ -1,0 +1,145 @@
+"""Checking every combination, and giving it an identity, before any is run."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+
+from components.errors import IncompatibleError, InputError
+from components.progress import track
+from components.sources import source_digest
+from harness.config.compose import UnknownSettingError, compose
+from harness.config.options import Options
+from harness.config.overrides import Overrides
+from harness.config.parts import build, build_model, code_of, feature_sets
+from harness.config.settings import Config
+from harness.data.cache import digest
+from harness.data.study import Study
+from harness.running import runner
+from harness.store.results import StoredRun
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A run that is ready to start.
+
+    `combination` stands for its settings and data, and so for its row in the leaderboard.
+    `identity` adds the code: a run whose identity has finished is not repeated.
+    """
+
+    config: Config
+    data: str
+    code: str
+
+    @classmethod
+    def of(cls, config: Config, study: Study) -> "Plan":
+        code = digest([code_of(config.settings), source_digest(runner.__name__)])
+        return cls(config, study.checksum(config), code)
+
+    @property
+    def combination(self) -> str:
+        return digest([self.config.options, self.config.method(), self.data])[:32]
+
+    @property
+    def identity(self) -> str:
+        return digest([self.combination, self.code])[:32]
+
+    @property
+    def fit_key(self) -> str:
+        return digest([self.config.method("fusion.rule"), self.data, self.code])
+
+    @property
+    def extras(self) -> set[str]:
+        """What the run must hold beyond the usual, without a change to its scores."""
+        return {*self.config["plots"], *(["model"] if self.config["save_model"] else [])}
+
+    @property
+    def row(self) -> tuple[str, str]:
+        return self.config["experiment"], self.combination
+
+    def is_met_by(self, run: StoredRun | None) -> bool:
+        """Whether a finished run already is what this plan would make."""
+        if run is None or run.tags["identity"] != self.identity:
+            return False
+        return self.extras <= set(run.tags.get("extras", "").split())
+
+
+@dataclass
+class Agenda:
+    plans: list[Plan] = field(default_factory=list)
+    skipped: dict[str, str] = field(default_factory=dict)  # a reason by run name
+
+
+def compose_all(
+    combinations: Sequence[Overrides], options: Options, required: Collection[str]
+) -> list[Config]:
+    """A setting applies to the options that have it, and is an error only if none does.
+
+    `required` are the keys that the user typed. A sweep's own settings of a group that is among
+    them may go unused, since they were meant for another option.
+    """
+    configs, refusals, accepted = [], {}, set[str]()
+    for overrides in map(dict, track(combinations, "composing")):
+        while True:
+            try:
+                configs.append(compose(overrides, options))
+                break
+            except UnknownSettingError as error:
+                if error.key not in overrides:
+                    raise
+                refusals[error.key] = error
+                del overrides[error.key]
+        accepted |= overrides.keys()
+    for key, error_of_key in refusals.items():
+        if key not in accepted and (key in required or key.partition(".")[0] not in required):
+            raise error_of_key
+    return configs
+
+
+def make_agenda(configs: Sequence[Config], default_experiment: str | None) -> Agenda:
+    """Each distinct run once. One that makes no sense is skipped, unless they all are."""
+    agenda, seen, sound = Agenda(), set(), []
+    for config in configs:  # first what needs no data, so that a typo does not wait for a download
+        try:
+            _check_parts(config)
+            sound.append(config)
+        except IncompatibleError as error:
+            agenda.skipped[config.name] = str(error)
+    for config in track(sound, "checking"):
+        experiment = config["experiment"]
+        if experiment is None:
+            experiment = default_experiment or config.options["dataset"]
+        config = replace(config, settings=config.settings | {"experiment": experiment})
+        try:
+            study = Study.of(config)
+            plan = Plan.of(config, study)
+            if plan.row not in seen:
+                seen.add(plan.row)
+                _check_against_data(config, study)
+                agenda.plans.append(plan)
+        except IncompatibleError as error:
+            agenda.skipped[config.name] = str(error)
+    if not agenda.plans:
+        raise InputError(next(iter(agenda.skipped.values())))
+    return agenda
+
+
+def _check_parts(config: Config) -> None:
+    for member in feature_sets(config):
+        build(member.extraction)
+    model = build_model(config)
+    if "roc" in config["plots"] and not hasattr(model, "predict_proba"):
+        raise IncompatibleError(
+            "ROC curves need class scores, which this classifier does not give. "
+            "Drop plots=[roc], or set classifier.probability=true if it has that setting."
+        )
+
+
+def _check_against_data(config: Config, study: Study) -> None:
+    model = build_model(config)
+    if len(study.folds) > 1 and config["save_model"]:
+        raise IncompatibleError(
+            f"save_model needs one model, but this split fits {len(study.folds)}. "
+            "Use a split with one fold, such as split=records."
+        )
+    narrowed = config["lead"] or config["feature"].get("columns") is not None
+    if config["fusion"] or config["selector"] or narrowed or config.options["delineator"]:
+        model.check_columns(study.columns(config))  # one record shows what would fail on all

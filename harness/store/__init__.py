@@ -1,0 +1,1 @@
+"""Runs and saved models in MLflow."""

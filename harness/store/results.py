@@ -1,0 +1,210 @@
+"""All reading from MLflow.
+
+A local store is read with SQL, since MLflow's client takes minutes over 10,000 runs and seconds
+to import. Any other is read through that client, page by page.
+"""
+
+import io
+import sqlite3
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from components.errors import InputError, StorageError, did_you_mean
+from harness.config.settings import Config
+from harness.store.location import Store
+
+
+@dataclass
+class StoredRun:
+    id: str
+    name: str
+    experiment: str
+    experiment_id: str
+    status: str
+    started: int
+    artifact_uri: str
+    parameters: dict[str, str] = field(default_factory=dict)
+    tags: dict[str, str] = field(default_factory=dict)
+    metrics: dict[str, float] = field(default_factory=dict)
+
+
+@contextmanager
+def store_errors(store: Store) -> Iterator[None]:
+    """Whatever the disk, the database or the server raises, as one clear message."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        text = getattr(error, "strerror", None) or str(error).partition("\n")[0][:300]
+        if "Max retries" in text or "timed out" in text or "timeout exception" in text:
+            text, advice = "it does not answer", "Start that server, or unset MLFLOW_TRACKING_URI."
+        elif "full" in text or "No space" in text or "quota" in text:
+            advice = "The disk is full: free some space, then run the same command again."
+        elif "readonly" in text or "Read-only" in text or "Permission denied" in text:
+            advice = "It is read-only: make it writable, or choose another with store=DIR."
+        elif store.database:
+            advice = "Check that folder, or choose another with store=DIR."
+        else:
+            advice = "Check that the server is up, or unset MLFLOW_TRACKING_URI."
+        raise StorageError(f"cannot use the store {store}: {text}. {advice}") from error
+
+
+@cache
+def client(store: Store) -> Any:
+    from mlflow import MlflowClient
+
+    return MlflowClient(store.uri, registry_uri=store.uri)
+
+
+def read_runs(
+    store: Store, experiment: str | None = None, combination: str | None = None
+) -> list[StoredRun]:
+    """The harness's runs, whatever their status, oldest first. Deleted ones are left out."""
+    if store.database and not store.database.is_file():
+        raise InputError(
+            f"there is no store {store}. Run something first, or name one with --store DIR."
+        )
+    with store_errors(store):
+        runs = (_from_sqlite if store.database else _from_server)(store, experiment, combination)
+    return sorted(runs, key=lambda run: run.started)
+
+
+def latest_finished(runs: list[StoredRun]) -> list[StoredRun]:
+    """One run per combination and experiment. Summaries of sweeps have no combination."""
+    finished = (run for run in runs if run.status == "FINISHED" and "combination" in run.tags)
+    return list({(run.experiment, run.tags["combination"]): run for run in finished}.values())
+
+
+def matching_runs(runs: list[StoredRun], wanted: str) -> list[StoredRun]:
+    """The finished runs with this name, or else with an id that starts so."""
+    finished = [run for run in runs if run.status == "FINISHED" and "combination" in run.tags]
+    named = [run for run in latest_finished(runs) if _words(run.name) == _words(wanted)]
+    return named or [run for run in finished if wanted and run.id.startswith(wanted)]
+
+
+def find_run(runs: list[StoredRun], wanted: str) -> StoredRun:
+    """The only one of `matching_runs`."""
+    if not (found := matching_runs(runs, wanted)):
+        hint = did_you_mean(wanted, {run.name for run in latest_finished(runs)})
+        raise InputError(
+            f"no finished run has the id or name '{wanted}'.{hint} "
+            "`python -m harness leaderboard` lists them."
+        )
+    if len(found) > 1:
+        listed = "".join(f"\n{run.id[:8]}  {run.name}, in {run.experiment}" for run in found[:10])
+        raise InputError(f"'{wanted}' fits {len(found)} runs. Give an id, or --experiment:{listed}")
+    return found[0]
+
+
+def artifact(store: Store, run: StoredRun, name: str) -> bytes:
+    """The content of one of a run's files."""
+    if (folder := store.local_path(run.artifact_uri)) is None:
+        with store_errors(store), TemporaryDirectory() as scratch:
+            return Path(client(store).download_artifacts(run.id, name, scratch)).read_bytes()
+    if not (folder / name).is_file():
+        raise InputError(
+            f"{folder / name} is missing. Restore it, or repeat the run with force=true."
+        )
+    return (folder / name).read_bytes()
+
+
+def predictions(store: Store, run: StoredRun) -> pd.DataFrame:
+    return pd.read_parquet(io.BytesIO(artifact(store, run, "predictions.parquet")))
+
+
+def table(store: Store, run: StoredRun, name: str) -> pd.DataFrame:
+    """One of a run's CSV files, indexed by its first column, as text."""
+    content = io.BytesIO(artifact(store, run, name))
+    read = pd.read_csv(content, converters={0: lambda cell: cell.removeprefix("'")})
+    return read.set_index(read.columns[0])
+
+
+def config(store: Store, run: StoredRun) -> Config:
+    return Config.from_mapping(yaml.safe_load(artifact(store, run, "config.yaml")))
+
+
+def _words(name: str) -> list[str]:
+    """A name may be typed without its dots."""
+    return name.replace("·", " ").split()
+
+
+def _from_sqlite(store: Store, experiment: str | None, combination: str | None) -> list[StoredRun]:
+    chosen = """
+        FROM runs r JOIN experiments e USING (experiment_id)
+        JOIN tags t ON t.run_uuid = r.run_uuid AND t.key IN ('combination', 'summary')
+        WHERE r.lifecycle_stage = 'active' AND e.lifecycle_stage = 'active'
+        AND (:experiment IS NULL OR e.name = :experiment)
+        AND (:combination IS NULL OR t.value = :combination)
+    """
+    asked = {"experiment": experiment, "combination": combination}
+    existing = f"{Path(store.location).as_uri()}?mode=rw"
+    with closing(sqlite3.connect(existing, uri=True, timeout=60)) as connection:
+        connection.execute("BEGIN")  # one consistent view, whoever else is writing
+        columns = """
+            r.run_uuid, r.name, e.name, CAST(r.experiment_id AS TEXT),
+            r.status, r.start_time, r.artifact_uri
+        """
+        runs = {
+            row[0]: StoredRun(*row)
+            for row in connection.execute(f"SELECT {columns} {chosen}", asked)
+        }
+        for attribute, source in (
+            ("parameters", "params"),
+            ("tags", "tags"),
+            ("metrics", "latest_metrics"),
+        ):
+            values: dict[str, dict[str, Any]] = defaultdict(dict)
+            narrowed = (
+                f"WHERE run_uuid IN (SELECT r.run_uuid {chosen})"
+                if experiment or combination
+                else ""
+            )
+            for run_id, key, value in connection.execute(
+                f"SELECT run_uuid, key, value FROM {source} {narrowed}", asked
+            ):
+                values[run_id][key] = value
+            for run_id, run in runs.items():
+                setattr(run, attribute, values[run_id])
+    return list(runs.values())
+
+
+def _from_server(store: Store, experiment: str | None, combination: str | None) -> list[StoredRun]:
+    mlflow, runs = client(store), []
+    # Names are compared here rather than in a filter, in which quotes and % have meanings.
+    names = {
+        e.experiment_id: e.name
+        for e in _pages(mlflow.search_experiments)
+        if experiment in (None, e.name)
+    }
+    query = f"tags.combination = '{combination}'" if combination else "tags.identity != ''"
+    for found in _pages(mlflow.search_runs, list(names), query) if names else ():
+        info, data = found.info, found.data
+        header = (
+            info.run_id,
+            info.run_name,
+            names[info.experiment_id],
+            info.experiment_id,
+            info.status,
+            info.start_time,
+        )
+        runs.append(StoredRun(*header, info.artifact_uri, data.params, data.tags, data.metrics))
+    return runs
+
+
+def _pages(search: Any, *arguments: Any) -> Iterator[Any]:
+    token = None
+    while True:
+        page = search(*arguments, max_results=1000, page_token=token)
+        yield from page
+        if not (token := page.token):
+            return

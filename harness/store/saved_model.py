@@ -1,0 +1,163 @@
+"""A run's whole pipeline as an MLflow model that opens without running code from the file.
+
+The folder holds `MLmodel`, the run's `config.yaml`, and the fitted estimator in skops's format,
+which stores class names and arrays. Only known classes are ever made from it.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+from zipfile import ZIP_DEFLATED, BadZipFile
+
+import numpy as np
+import pandas as pd
+import skops.io
+import yaml
+
+from components.datasets.annotations import read_annotations
+from components.datasets.signals import Signals, read_signals
+from components.errors import InputError
+from components.labels import LabelScheme
+from components.places import APPLICATION
+from components.sources import library_version
+from harness.config.options import CONF, read_yaml
+from harness.config.parts import build, feature_sets, locate, targets
+from harness.config.settings import Config
+from harness.data.extraction import extract, joined
+
+FORMAT_VERSION = 1
+FLAVOR = "heartbeat_harness"
+DEFAULT_DETECTOR = CONF / "beats" / "dom.yaml"
+
+
+@dataclass
+class SavedModel:
+    config: Config
+    estimator: Any
+    leads: list[str]  # those that its features were computed from
+
+    @property
+    def labels(self) -> LabelScheme:
+        return build(self.config["labels"])
+
+    def read(self, record: Path, leads: Sequence[str] | None = None) -> Signals:
+        """A record's signals, read as the training records were unless `leads` are named."""
+        dataset = self.config["dataset"]
+        return read_signals(record, leads or dataset.get("leads"), dataset.get("verify", True))
+
+    def classify(self, signals: Signals, finder: Any = None) -> pd.DataFrame:
+        """A row per beat with its sample, time and class. By default, the run's own detector finds
+        the beats; if it had none, DOM does."""
+        record = signals.path.name
+        if lacking := [lead for lead in self.leads if lead not in signals.leads]:
+            raise InputError(
+                f"this model needs lead {lacking[0]}, but record {record} has only one lead. "
+                "Use a model that was trained with lead=A."
+            )
+        signals = replace(signals, leads={lead: signals.leads[lead] for lead in self.leads})
+        beats = self._beats(signals, finder or self._detector())
+        if len(beats) < 2:
+            raise InputError(
+                f"{'only one beat was' if len(beats) else 'no beats were'} found in record "
+                f"{record}. Check that its lead holds an ECG, or name another with --leads."
+            )
+        tables = [
+            extract(build(member.extraction), build(member.delineator), signals, None, beats)
+            for member in feature_sets(self.config)
+        ]
+        predicted = self.estimator.predict(joined(tables, self.config))
+        return pd.DataFrame(
+            {
+                "record": record,
+                "sample": beats,
+                "time_s": beats / signals.fs,
+                "predicted": predicted,
+            }
+        )
+
+    def predict(self, records: pd.DataFrame, params: Any = None) -> pd.DataFrame:
+        """MLflow's pyfunc interface: from a column `record` of paths, to the rows of `classify`."""
+        tables = [self.classify(self.read(Path(path))) for path in records["record"]]
+        return pd.concat(tables, ignore_index=True)
+
+    def _detector(self) -> Any:
+        own = build(self.config["beats"])
+        return build(read_yaml(DEFAULT_DETECTOR)) if hasattr(own, "from_reference") else own
+
+    def _beats(self, signals: Signals, finder: Any) -> np.ndarray:
+        if not hasattr(finder, "from_reference"):
+            return np.unique(np.asarray(finder(signals.leads[self.leads[0]], signals.fs), np.int64))
+        annotator = self.config["dataset"].get("annotator", "atr")
+        marks = read_annotations(
+            signals.path, annotator, signals.fs, "Choose a detector with --beats."
+        )
+        return finder.from_reference(
+            marks.only(self.labels.beat_symbols).samples, signals.fs, signals.length
+        )
+
+
+def model_files(estimator: Any, config: Config, leads: Sequence[str]) -> dict[str, bytes]:
+    """The files of the run's artifact folder `model`."""
+    flavors = {
+        "python_function": {"loader_module": "harness.saved_model"},
+        FLAVOR: {"format_version": FORMAT_VERSION, "leads": list(leads)},
+    }
+    versions = (
+        f"{name}=={library_version(name)}\n" for name in (APPLICATION, "scikit-learn", "skops")
+    )
+    return {
+        "model/MLmodel": yaml.safe_dump({"artifact_path": "model", "flavors": flavors}).encode(),
+        "model/config.yaml": config.as_yaml().encode(),
+        "model/estimator.skops": skops.io.dumps(estimator, compression=ZIP_DEFLATED),
+        "model/versions.txt": "".join(versions).encode(),
+    }
+
+
+def load_model(read: Callable[[str], bytes], trusted: Sequence[str] = ()) -> SavedModel:
+    """`read` gives a file's content by its name. `trusted` allows classes from other projects."""
+    try:
+        flavor = yaml.safe_load(read("MLmodel"))["flavors"][FLAVOR]
+        if (version := flavor.get("format_version")) != FORMAT_VERSION:
+            raise InputError(
+                f"this model has format version {version}, "
+                f"and this release reads up to {FORMAT_VERSION}. "
+                "Upgrade the harness, or repeat the run with save_model=true force=true."
+            )
+        config, content = (
+            Config.from_mapping(yaml.safe_load(read("config.yaml"))),
+            read("estimator.skops"),
+        )
+        in_estimator = skops.io.get_untrusted_types(data=content)
+        in_config = targets([config[group] for group in ("labels", "beats", "feature")])
+        if foreign := sorted(
+            {
+                name
+                for name in (*in_estimator, *in_config)
+                if name not in trusted and not _is_ours(name)
+            }
+        ):
+            raise InputError(
+                f"this model uses {', '.join(foreign)}, "
+                "from outside this project, and opening it would run that code. "
+                f"If you trust it, add {' '.join(f'--trust {name}' for name in foreign)}."
+            )
+        return SavedModel(config, skops.io.loads(content, trusted=in_estimator), flavor["leads"])
+    except (BadZipFile, KeyError, TypeError, AttributeError, yaml.YAMLError) as error:
+        raise InputError(
+            f"this model's files are damaged ({error!r}). "
+            "Repeat the run with save_model=true force=true."
+        ) from error
+
+
+def _is_ours(name: str) -> bool:
+    """A class defined in `components`, and not something else that one of its modules imports."""
+    if not name.startswith("components.") or "._" in name:
+        return False
+    found = locate(name)
+    return isinstance(found, type) and found.__module__.startswith("components.")
+
+
+def _load_pyfunc(folder: str) -> SavedModel:
+    """What `mlflow.pyfunc.load_model` calls."""
+    return load_model(lambda name: Path(folder, name).read_bytes())

@@ -1,0 +1,43 @@
+from harness.config.compose import compose
+from harness.config.options import Options
+from harness.config.overrides import expand, parse
+from tests.support import ROOT
+
+OPTIONS = Options((ROOT / "examples/conf",))
+
+
+def config(line):
+    return compose(expand([parse(line.split(), OPTIONS, False)])[0], OPTIONS)
+
+
+def test_the_order_of_the_words_is_no_part_of_a_method():
+    one, other = "classifier.rounds=100", "classifier.leaves=7"
+    assert (
+        config(f"classifier=boosting {one} {other}").method()
+        == config(f"classifier=boosting {other} {one}").method()
+    )
+
+
+def test_the_order_of_a_union_s_members_is():
+    assert (
+        config("feature=union feature.sets=[rr,d]").method()
+        != config("feature=union feature.sets=[d,rr]").method()
+    )
+
+
+def test_1_is_1_point_0_only_to_our_own_classes():
+    whole, fraction = (config(f"classifier=svm classifier.C={C}") for C in ("1", "1.0"))
+    assert whole.method() == fraction.method()
+    one, every = (config(f"classifier=forest classifier.max_features={n}") for n in ("1", "1.0"))
+    assert one.method() != every.method() and one.name != every.name
+
+
+def test_a_union_s_member_takes_settings():
+    union = config("feature=union feature.members.d.logarithms=false feature.sets=[rr,d]")
+    assert union["feature"]["members"]["d"]["logarithms"] is False
+
+
+def test_a_name_tells_what_was_trained_on():
+    assert config(
+        "split=records split.train=[101,106] split.test=[100] dataset.leads=[V1]"
+    ).name == ("d · opf · manhattan · records · train=2 records · leads=[V1]")

@@ -1,0 +1,110 @@
+import ast
+import re
+from importlib import metadata
+
+import numpy as np
+import pytest
+
+from components import sources
+from components.sources import library_version, source_digest
+from harness.config.compose import compose
+from harness.config.options import GROUPS, Options
+from harness.config.overrides import expand, parse, split_words
+from harness.config.parts import build, build_model, feature_sets
+from harness.data import cache
+from harness.running.plan import compose_all
+from tests.support import ROOT
+
+
+def imports(file):
+    for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            yield from (
+                [node.module]
+                if isinstance(node, ast.ImportFrom)
+                else (alias.name for alias in node.names)
+            )
+
+
+def importers(package, pattern):
+    return {
+        file.name
+        for file in (ROOT / package).rglob("*.py")
+        if any(re.match(pattern, name) for name in imports(file))
+    }
+
+
+def test_import_rules():
+    assert not importers("components", "harness|hydra|omegaconf|mlflow")
+    assert importers("harness", "mlflow|sqlite3") == {"tracking.py", "results.py"}
+    assert not importers(
+        "harness", r"components\.(features|classifiers|selectors|detectors|delineators)"
+    )
+
+
+def test_no_file_names_differ_only_in_case_and_nothing_needs_posix():
+    files = [
+        file
+        for folder in ("components", "harness", "conf", "sweeps", "docs")
+        for file in (ROOT / folder).rglob("*")
+    ]
+    assert len({str(file).casefold() for file in files}) == len(files)
+    assert not any(
+        importers(package, "fcntl|resource|pwd|multiprocessing")
+        for package in ("components", "harness")
+    )
+
+
+@pytest.mark.parametrize("group", GROUPS)
+def test_every_option_builds_and_is_described(group):
+    for name in Options().files(group):
+        config = compose({group: name}, Options())
+        parts = [build(config[key]) for key in ("dataset", "labels", "split", "beats")]
+        assert all(
+            [
+                *parts,
+                build_model(config),
+                *(build(member.extraction) for member in feature_sets(config)),
+            ]
+        )
+        assert Options().describe(group, name)
+
+
+def test_sweeps_have_their_sizes_and_each_grid_composes():
+    sizes = {}
+    for name in Options().files("sweep"):
+        grids = [parse(split_words(line), Options(), True) for line in Options().sweep(name).grids]
+        assert len(compose_all([expand([grid])[-1] for grid in grids], Options(), ())) == len(grids)
+        sizes[name] = len(expand(grids))
+    # Of the first one's 216, the distances of the SVM and of Bayes make no further runs.
+    expected = {"albuquerque2016": 216, "opf_distances": 36, "delannoy2010": 4, "wrapper127": 127}
+    expected |= {"zhang2014": 3, "zhang2014_random": 3, "yeh2010": 16, "ye2012": 8, "ye2012_cv": 1}
+    assert sizes == expected | {"leakage": 12, "papers": 7, "cross_database": 6}
+
+
+def test_a_digest_follows_imports(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    digests = []
+    (tmp_path / "mine.py").write_text("from helper_one import FACTOR")
+    for factor in (1, 1, 2):
+        (tmp_path / "helper_one.py").write_text(f"FACTOR = {factor}")
+        for function in (source_digest, sources._read):
+            function.cache_clear()
+        digests.append(source_digest("mine"))
+    assert digests[0] == digests[1] != digests[2]
+
+
+def test_a_library_counts_by_its_version_under_any_import_name():
+    assert library_version("dateutil") == metadata.version("python-dateutil")
+
+
+def test_a_damaged_cache_file_is_never_believed(tmp_path, monkeypatch):
+    monkeypatch.setenv("HARNESS_CACHE", str(tmp_path))
+    arrays = {"a": np.arange(50.0), "b": np.array(["x"])}
+    assert [cache.cached("kind", 1, lambda: arrays)[1] for _ in range(2)] == [False, True]
+    [file] = tmp_path.rglob("*.npz")
+    whole = file.read_bytes()
+    for at in range(0, len(whole), 7):
+        for damaged in (whole[:at], whole[:at] + bytes([whole[at] ^ 0x21]) + whole[at + 1 :]):
+            file.write_bytes(damaged)
+            np.testing.assert_equal(cache.cached("kind", 1, lambda: arrays)[0], arrays)
