@@ -27,20 +27,14 @@ def columns_by_lead(columns: Iterable[str]) -> dict[str, list[str]]:
     """Each lead's own columns together with the common ones, in their given order."""
     owners = {column: lead_of(column) for column in columns}
     leads = sorted({lead for lead in owners.values() if lead})
-    return {
-        lead: [column for column, owner in owners.items() if owner in (lead, None)]
-        for lead in leads
-    }
+    return {lead: [name for name in owners if owners[name] in (lead, None)] for lead in leads}
 
 
 def matching(columns: Iterable[str], patterns: Sequence[str]) -> list[str]:
     """The columns that a pattern names. `*` is a wildcard, and the lead may be left out."""
-    return [
-        column
-        for column in columns
-        if any(
-            fnmatchcase(name, pattern)
-            for pattern in patterns
-            for name in (column, column.partition(".")[2])
-        )
-    ]
+
+    def is_named(column: str) -> bool:
+        names = column, column.partition(".")[2]
+        return any(fnmatchcase(name, pattern) for pattern in patterns for name in names)
+
+    return [column for column in columns if is_named(column)]

@@ -17,7 +17,7 @@ LEAST_PROBABILITY = 1e-12  # so that one lead's 0 does not erase the other's opi
 
 
 class Fusion(ClassifierMixin, BaseEstimator):
-    """What both kinds share. `rule` plays no part until the leads have given their opinions."""
+    """A classifier that asks each lead for its opinion, and only then joins them by `rule`."""
 
     rules: Sequence[str]
 

@@ -102,10 +102,6 @@ def _add_windows(
                     store(walk.lanes, 0, squared)
                     for bit in range(min(WIDTH, (tree.stop[leaf] - row) * QUERIES)):
                         if wanted >> bit & 1:
-                            query, label = (
-                                packet * QUERIES + bit % QUERIES,
-                                labels[row + bit // QUERIES],
-                            )
-                            sums[query, label] += np.exp(
-                                (closest[query] - walk.lanes[bit]) / spread
-                            )
+                            query = packet * QUERIES + bit % QUERIES
+                            exponent = (closest[query] - walk.lanes[bit]) / spread
+                            sums[query, labels[row + bit // QUERIES]] += np.exp(exponent)

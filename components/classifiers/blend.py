@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 
-from components.chain import Context, fit_with
+from components.chain import fit_with
 from components.classifiers.likeliest import LikeliestClassMixin
 from components.errors import InputError
+from components.tuning import Groups, Mask
 from components.validation import query_data, training_data
 
 
@@ -36,10 +37,8 @@ class BlendClassifier(LikeliestClassMixin, BaseEstimator):
             if hasattr(member, "check_settings"):
                 member.check_settings()
 
-    def fit(
-        self, X: ArrayLike, y: ArrayLike, groups: Context = None, inliers: Context = None
-    ) -> Self:
-        """`groups` and `inliers` go to the members that tune themselves."""
+    def fit(self, X: ArrayLike, y: ArrayLike, groups: Groups = None, inliers: Mask = None) -> Self:
+        """Fit every member. `groups` and `inliers` go to those that tune themselves."""
         self.check_settings()
         features, labels = training_data(self, X, y)
         context = {"groups": groups, "inliers": inliers}

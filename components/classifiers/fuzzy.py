@@ -31,9 +31,8 @@ class FuzzyClassifier(LikeliestClassMixin, BaseEstimator):
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         features, labels = training_data(self, X, y)
         members = (features[labels == label] for label in range(len(self.classes_)))
-        low, self.centres_, high = np.stack(
-            [np.quantile(rows, QUANTILES, axis=0) for rows in members], 1
-        )
+        quantiles = [np.quantile(rows, QUANTILES, axis=0) for rows in members]
+        low, self.centres_, high = np.stack(quantiles, axis=1)
         narrowest = NARROWEST * np.where(np.ptp(features, axis=0) > 0, features.std(axis=0), np.inf)
         self.left_flanks_ = np.maximum(self.centres_ - low, narrowest)
         self.right_flanks_ = np.maximum(high - self.centres_, narrowest)
@@ -42,9 +41,8 @@ class FuzzyClassifier(LikeliestClassMixin, BaseEstimator):
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         """Each rule's share of the total strength."""
         queries, strengths = query_data(self, X), []
-        for centre, left, right in zip(
-            self.centres_, self.left_flanks_, self.right_flanks_, strict=True
-        ):
+        rules = zip(self.centres_, self.left_flanks_, self.right_flanks_, strict=True)
+        for centre, left, right in rules:
             squared = np.square((queries - centre) / np.where(queries < centre, left, right))
             strengths.append(-np.log1p(squared * squared).sum(axis=1))
         return softmax(np.transpose(strengths), axis=1)

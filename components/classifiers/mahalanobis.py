@@ -54,7 +54,6 @@ class MahalanobisClassifier(LikeliestClassMixin, BaseEstimator):
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         queries = query_data(self, X)
-        squared = [
-            np.square((queries - mean) @ self.whitening_).sum(axis=1) for mean in self.means_
-        ]
+        whitened = ((queries - mean) @ self.whitening_ for mean in self.means_)
+        squared = [np.square(offsets).sum(axis=1) for offsets in whitened]
         return softmax(-np.transpose(squared) / 2, axis=1)

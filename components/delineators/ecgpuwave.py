@@ -17,7 +17,7 @@ class EcgpuwaveFiles:
     """Reads RECORD.pu0 for a record's signal 0, RECORD.pu1 for its signal 1, and so on."""
 
     def digests(self, record: Path) -> list[str]:
-        """Of the record's files of marks, so that new marks never meet old features."""
+        """Digests of the record's files of marks, so that new marks never meet old features."""
         files = sorted(record.parent.glob(f"{glob.escape(record.name)}.pu[0-9]*"))
         return [file.suffix + file_digests(file)[0] for file in files]
 

@@ -71,7 +71,7 @@ class DifferenceOperationDetector:
         return np.unique(samples[np.isfinite(signal[samples])])
 
     def _denoised(self, x: np.ndarray) -> np.ndarray:
-        """Step 1-2: mains, baseline drift, muscle noise and motion artifacts."""
+        """Step 1-2: remove mains, baseline drift, muscle noise and motion artifacts."""
         notch = dsp.tf2sos(*dsp.iirnotch(self.mains_hz, Q=15, fs=FS))
         high_pass = dsp.butter(2, HIGH_PASS_HZ, "highpass", fs=FS, output="sos")
         x = dsp.sosfiltfilt(np.vstack([notch, high_pass]), x, padlen=FS - 1)
@@ -87,9 +87,8 @@ def _extremes(slope: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     which only rises, has little.
     """
     magnitude = np.abs(slope)
-    threshold = np.maximum(
-        THRESHOLD * ndimage.uniform_filter1d(magnitude, 10 * FS), LEAST_SLOPE_MV_S
-    )
+    mean_slope = ndimage.uniform_filter1d(magnitude, 10 * FS)
+    threshold = np.maximum(THRESHOLD * mean_slope, LEAST_SLOPE_MV_S)
     at, _ = dsp.find_peaks(magnitude, height=threshold, distance=INTERVAL)
     around = slope.take(at[:, None] + np.arange(-INTERVAL * 2 // 3, INTERVAL * 2 // 3), mode="clip")
     return at, np.sqrt(np.maximum(-around.max(axis=1) * around.min(axis=1), 0))
@@ -108,12 +107,9 @@ def _select(at: np.ndarray, strength: np.ndarray) -> np.ndarray:
     free = np.ones(len(at), bool)  # not in the shadow of a stronger neighbour
     for step in (1, 2):
         gap, earlier, later = (at[step:] - at[:-step]) / FS, strength[:-step], strength[step:]
-        free[step:] &= ~(
-            (gap < REFRACTORY_S) & (later <= earlier) | (gap < T_WAVE_S) & (later < earlier / 2)
-        )
-        free[:-step] &= ~(
-            (gap < REFRACTORY_S) & (earlier < later) | (gap < T_WAVE_S) & (earlier < later / 2)
-        )
+        refractory, in_t_wave = gap < REFRACTORY_S, gap < T_WAVE_S
+        free[step:] &= ~(refractory & (later <= earlier) | in_t_wave & (later < earlier / 2))
+        free[:-step] &= ~(refractory & (earlier < later) | in_t_wave & (earlier < later / 2))
     beats = np.flatnonzero(free & (strength > USUAL_SHARE * usual))
     beats = _without_intruders(at, strength, beats)
 
@@ -126,10 +122,8 @@ def _select(at: np.ndarray, strength: np.ndarray) -> np.ndarray:
             margin = max(T_WAVE_S * FS, 0.45 * min(nearby[pause], FS))
             first, last = np.searchsorted(weak, beats[pause : pause + 2])
             inside = weak[first:last]
-            inside = inside[
-                (at[inside] > at[beats[pause]] + margin)
-                & (at[inside] < at[beats[pause + 1]] - margin)
-            ]
+            start, stop = at[beats[pause]] + margin, at[beats[pause + 1]] - margin
+            inside = inside[(at[inside] > start) & (at[inside] < stop)]
             found += list(inside[np.argsort(-strength[inside])[:1]])
         if not found:
             break

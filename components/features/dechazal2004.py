@@ -1,4 +1,4 @@
-"""Set a."""
+"""De Chazal's intervals and amplitudes: feature set a."""
 
 import pandas as pd
 

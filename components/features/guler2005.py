@@ -1,4 +1,4 @@
-"""Set b."""
+"""Güler and Übeyli's wavelet statistics: feature set b."""
 
 from itertools import pairwise
 

@@ -14,8 +14,7 @@ from sklearn.exceptions import ConvergenceWarning
 from components.classifiers.svm.rbf import SVMClassifier
 from components.columns import columns_by_lead, matching
 from components.errors import InputError, MethodWarning, require_choice, require_positive
-from components.kernels import working_time
-from components.tuning import tuning_folds, tuning_sample
+from components.tuning import Groups, Trial
 
 WAVELET_LEVELS = 4
 KEPT_BANDS = 3  # A4, D4 and D3: up to 45 Hz at 360 Hz
@@ -53,20 +52,15 @@ class WindowProjection(TransformerMixin, BaseEstimator):
         self.random_state = random_state
 
     def check_settings(self) -> None:
-        require_choice(
-            "feature.projection.wavelet", self.wavelet, [None, *pywt.wavelist("db"), "haar"]
-        )
+        wavelets = [None, *pywt.wavelist("db"), "haar"]
+        require_choice("feature.projection.wavelet", self.wavelet, wavelets)
         require_positive("feature.projection.independent", *_listed(self.independent), whole=True)
         require_positive("feature.projection.principal", *_listed(self.principal), whole=True)
         if not self.wavelet and not self.independent:
             raise InputError("feature.projection keeps nothing. Set its wavelet or independent.")
 
     def fit(
-        self,
-        X: pd.DataFrame,
-        y: np.ndarray,
-        records: np.ndarray | None = None,
-        groups: np.ndarray | None = None,
+        self, X: pd.DataFrame, y: np.ndarray, records: Groups = None, groups: Groups = None
     ) -> Self:
         self.check_settings()
         generator = np.random.default_rng(self.random_state)
@@ -91,36 +85,30 @@ class WindowProjection(TransformerMixin, BaseEstimator):
         return pd.concat([*parts, rest], axis=1)
 
     def _fit_lead(
-        self,
-        lead: str,
-        windows: np.ndarray,
-        exemplars: np.ndarray,
-        y: np.ndarray,
-        groups: np.ndarray | None,
+        self, lead: str, windows: np.ndarray, exemplars: np.ndarray, y: np.ndarray, groups: Groups
     ) -> tuple[np.ndarray, np.ndarray]:
         def choose(setting: str, matrices: dict[int, np.ndarray]) -> np.ndarray:
             if len(matrices) == 1:
                 return next(iter(matrices.values()))
-            started = working_time()
-            accuracy = {
-                count: self._accuracy(windows, matrix, y, groups)
-                for count, matrix in matrices.items()
-            }
-            best = max(accuracy, key=accuracy.__getitem__)
-            self.tuned_ |= {f"{lead}.{setting}": best}
-            self.tuned_ |= {f"{lead}.{setting}_{n}.cv_accuracy": a for n, a in accuracy.items()}
-            self.tune_s_ += working_time() - started
-            return matrices[best]
+            classes, labels = np.unique(y, return_inverse=True)
+            seed = self.random_state
+            trial = Trial(labels, classes, groups, None, TUNING_FOLDS, seed, TUNING_BEATS)
+            beats = windows[trial.rows]
+            tried = {n: _cross_predict(beats @ matrix, trial) for n, matrix in matrices.items()}
+            winner = trial.winner([({"count": n}, tried[n]) for n in tried], "accuracy")
+            self.tuned_[f"{lead}.{setting}"] = winner.settings["count"]
+            for n, answers in tried.items():
+                self.tuned_[f"{lead}.{setting}_{n}.cv_accuracy"] = trial.scores(answers)["accuracy"]
+            self.tune_s_ += winner.seconds
+            return matrices[winner.settings["count"]]
 
         blocks = []
         if self.wavelet:
             bands = pywt.wavedec(np.eye(windows.shape[1]), self.wavelet, level=WAVELET_LEVELS)
             blocks += bands[:KEPT_BANDS]
         if self.independent:
-            counts = _listed(self.independent)
-            blocks.append(
-                choose("independent", {n: self._ica(windows[exemplars], n) for n in counts})
-            )
+            unmixings = {n: self._ica(windows[exemplars], n) for n in _listed(self.independent)}
+            blocks.append(choose("independent", unmixings))
         matrix = np.hstack(blocks)
         if self.principal:
             axes = _principal_axes(windows @ matrix, max(_listed(self.principal)))
@@ -151,20 +139,14 @@ class WindowProjection(TransformerMixin, BaseEstimator):
             )
         return np.linalg.pinv(waveforms).T
 
-    def _accuracy(
-        self, windows: np.ndarray, matrix: np.ndarray, y: np.ndarray, groups: np.ndarray | None
-    ) -> float:
-        rows = tuning_sample(y, TUNING_BEATS, self.random_state)
-        features, labels = windows[rows] @ matrix, y[rows]
-        folds = tuning_folds(
-            labels, None if groups is None else groups[rows], TUNING_FOLDS, self.random_state
-        )
-        judge, hits = SVMClassifier(C=10.0, gamma="scale"), 0
-        for fold in np.unique(folds):
-            held = folds == fold
-            judge.fit(features[~held], labels[~held])
-            hits += int((judge.predict(features[held]) == labels[held]).sum())
-        return hits / len(rows)
+
+def _cross_predict(features: np.ndarray, trial: Trial) -> np.ndarray:
+    """Each trial beat's class by an RBF SVM that did not see its fold."""
+    judge, predicted = SVMClassifier(C=10.0, gamma="scale"), np.empty_like(trial.labels)
+    for fold in np.unique(trial.folds):
+        held = trial.folds == fold
+        predicted[held] = judge.fit(features[~held], trial.labels[~held]).predict(features[held])
+    return predicted
 
 
 def _window_columns(columns: Sequence[str]) -> dict[str, list[str]]:

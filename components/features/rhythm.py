@@ -22,14 +22,13 @@ def rr_intervals(recording: Recording) -> pd.DataFrame:
     intervals, beat = np.diff(times), np.arange(len(times))
     first = np.maximum(beat - LOCAL_INTERVALS // 2, 0)
     last = np.minimum(beat + LOCAL_INTERVALS // 2, beat[-1])
-    return pd.DataFrame(
-        {
-            "pre_rr": np.append(intervals[0], intervals),
-            "post_rr": np.append(intervals, intervals[-1]),
-            "local_rr": (times[last] - times[first]) / (last - first),
-            "mean_rr": intervals.mean(),
-        }
-    )
+    features = {
+        "pre_rr": np.append(intervals[0], intervals),
+        "post_rr": np.append(intervals, intervals[-1]),
+        "local_rr": (times[last] - times[first]) / (last - first),
+        "mean_rr": intervals.mean(),
+    }
+    return pd.DataFrame(features)
 
 
 @dataclass

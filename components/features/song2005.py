@@ -1,4 +1,4 @@
-"""Set c."""
+"""Song's wavelet details: feature set c."""
 
 import pandas as pd
 import pywt

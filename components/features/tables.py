@@ -47,5 +47,5 @@ def cosine(rows: np.ndarray, others: np.ndarray) -> np.ndarray:
 
 
 def filled_with_mean(table: pd.DataFrame) -> pd.DataFrame:
-    """An undefined value becomes the record's mean, or 0 if the record has none at all."""
+    """The table with each undefined value set to the record's mean, or to 0 if it has none."""
     return table.fillna(table.mean()).fillna(0.0)

@@ -1,4 +1,4 @@
-"""Set f, up to its fitted projection."""
+"""Ye's one-lead features: feature set f, up to its fitted projection."""
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,8 @@ WINDOW_S = (-100 / DESIGN_FS, 200 / DESIGN_FS)
 def beat_samples(recording: Recording) -> pd.DataFrame:
     """300 samples a beat on each lead. Single precision is far finer than any ECG's converter."""
     windows = {lead: recording.windows(lead, *WINDOW_S) for lead in recording.leads}
-    return side_by_side(
-        *(
-            of_lead(lead, {"sample": samples.astype(np.float32)})
-            for lead, samples in windows.items()
-        )
-    )
+    tables = [of_lead(lead, {"sample": rows.astype(np.float32)}) for lead, rows in windows.items()]
+    return side_by_side(*tables)
 
 
 class Ye2010:

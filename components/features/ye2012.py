@@ -30,10 +30,8 @@ class Ye2012:
     band_hz: Sequence[float] = (5.0, 12.0)
 
     def __post_init__(self) -> None:
-        if (
-            np.shape(self.band_hz) != (2,)
-            or not 0 < self.band_hz[0] < self.band_hz[1] < DESIGN_FS / 2
-        ):
+        band = self.band_hz
+        if np.shape(band) != (2,) or not 0 < band[0] < band[1] < DESIGN_FS / 2:
             raise InputError(
                 f"feature.band_hz cannot be {self.band_hz}. "
                 f"Give two rising frequencies under {DESIGN_FS // 2} Hz, like [0.5,40]."
@@ -47,9 +45,8 @@ class Ye2012:
             first = np.minimum(np.searchsorted(times, times - seconds), beat - 1)[1:]
             means = (times[1:] - times[first]) / (beat[1:] - first)
             rhythm[name] = np.append(means[0], means)
-        return side_by_side(
-            beat_samples(recording.resampled(DESIGN_FS).filtered(self._filter)), rhythm
-        )
+        filtered = recording.resampled(DESIGN_FS).filtered(self._filter)
+        return side_by_side(beat_samples(filtered), rhythm)
 
     def _filter(self, signal: np.ndarray, fs: float) -> np.ndarray:
         return band_pass(remove_wavelet_baseline(signal, fs), fs, *self.band_hz)

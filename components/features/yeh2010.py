@@ -27,9 +27,8 @@ class Yeh2010:
         marks = completed_marks(recording, lead)
         x = recording.windows(lead, *SEARCH_S)
         time = np.arange(x.shape[1]) + round(SEARCH_S[0] * recording.fs)
-        onset, end = (
-            (marks[n].to_numpy() - recording.beats)[:, None] for n in ("qrs_on", "qrs_off")
-        )
+        onset = (marks["qrs_on"].to_numpy() - recording.beats)[:, None]
+        end = (marks["qrs_off"].to_numpy() - recording.beats)[:, None]
 
         x -= recording.amplitudes(lead, marks[["qrs_on"]].to_numpy())
         inside = (time >= np.minimum(onset, 0)) & (time <= np.maximum(end, 0))
@@ -41,9 +40,8 @@ class Yeh2010:
         # A complex that is still falling at its end has no S, and what follows is its T wave.
         has_s = (time[s] + 1 <= end[:, 0]) & returned.any(axis=1)
         t_prime = np.where(has_s, time[returned.argmax(axis=1)], np.maximum(end[:, 0], time[s]))
-        r_prime = np.where((time <= time[s, None]) & (x >= -AT_BASELINE_MV), time, time[0]).max(
-            axis=1
-        )
+        above_before_s = (time <= time[s, None]) & (x >= -AT_BASELINE_MV)
+        r_prime = np.where(above_before_s, time, time[0]).max(axis=1)
         trough = (time > r_prime[:, None]) & (time < t_prime[:, None])
 
         beat = np.arange(len(x))

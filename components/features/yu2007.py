@@ -1,4 +1,4 @@
-"""Set d."""
+"""Yu and Chen's wavelet statistics: feature set d."""
 
 from dataclasses import dataclass
 
@@ -41,9 +41,8 @@ class Yu2007:
             low, high = band.min(axis=1), band.max(axis=1)
             features[f"{name}_variance"] = self._variance(band)
             features[f"{name}_autocorrelation_variance"] = self._variance(autocorrelation)
-            features[f"{name}_min_over_max"] = low / np.maximum(
-                high, np.abs(low) / RATIO_LIMIT + 1e-12
-            )
+            divisor = np.maximum(high, np.abs(low) / RATIO_LIMIT + 1e-12)
+            features[f"{name}_min_over_max"] = low / divisor
         return side_by_side(of_lead(recording.main_lead, features), rhythm)
 
     def _variance(self, rows: np.ndarray) -> np.ndarray:

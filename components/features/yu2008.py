@@ -1,4 +1,4 @@
-"""Set e, up to its fitted projection."""
+"""Yu's standardised samples: feature set e, up to its fitted projection."""
 
 import numpy as np
 import pandas as pd

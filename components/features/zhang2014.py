@@ -27,7 +27,7 @@ class Zhang2014:
 
 
 def _marks(recording: Recording, lead: str) -> pd.DataFrame:
-    """An absent P wave collapses onto the QRS onset, and an absent T wave onto the QRS end."""
+    """A lead's marks, with an absent P wave put on the QRS onset and an absent T on its end."""
     found, marks = recording.waves(lead), completed_marks(recording, lead)
     has_p = found[["p_on", "p_peak", "p_off"]].notna().all(axis=1)
     for name in ("p_on", "p_peak", "p_off"):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,22 +15,15 @@ from components.errors import InputError, require_choice
 from components.kernels import in_threads, working_time
 from components.selectors.ranking import f_scores
 from components.selectors.supervised import SupervisedSelector, best_first, require_available
-from components.tuning import class_weights, pooled_scores, tuning_folds
+from components.tuning import Groups, Mask, Trial, Winner, class_weights
 from components.validation import feature_names, training_data
 
 LOSS = "squared_hinge"  # LIBLINEAR's default, which the paper used
+SIDES = ("second", "first")  # of a pair, as the labels 0 and 1
 FULL_CS = 2.0 ** np.arange(0, 21, 2)
 COARSE_CS = 2.0 ** np.arange(0, 21, 4)
 COARSE_SIZES = 12  # values of η, spaced geometrically; the smallest may round to the same
 SIZES_PER_TASK = 4  # each warm-starts the next; fixed, so the threads do not affect the result
-
-
-class Choice(NamedTuple):
-    """How many of the best features to keep, the C that goes with them, and how well they did."""
-
-    eta: int
-    C: float
-    scores: dict[str, float]
 
 
 class PairwiseFScoreSelector(SupervisedSelector):
@@ -60,14 +53,8 @@ class PairwiseFScoreSelector(SupervisedSelector):
     def check_settings(self) -> None:
         require_choice("selector.search", self.search, ("coarse", "full", "table"))
 
-    def fit(
-        self,
-        X: ArrayLike,
-        y: ArrayLike,
-        groups: np.ndarray | None = None,
-        inliers: np.ndarray | None = None,
-    ) -> Self:
-        """`groups` are kept whole in the search, and `inliers` marks the beats that it may use."""
+    def fit(self, X: ArrayLike, y: ArrayLike, groups: Groups = None, inliers: Mask = None) -> Self:
+        """Rank and choose. The search keeps `groups` whole, and uses only the `inliers`."""
         self.check_settings()
         features, labels = training_data(self, X, y)
         started, names = working_time(), feature_names(self)
@@ -78,19 +65,18 @@ class PairwiseFScoreSelector(SupervisedSelector):
         for lead, own in (columns_by_lead(names) or {"A": names}).items():
             columns = np.flatnonzero(np.isin(names, own))
             for pair in class_pairs(len(self.classes_)):
-                rows = np.flatnonzero(usable & np.isin(labels, pair))
-                beats, positive = features[np.ix_(rows, columns)], labels[rows] == pair[0]
-                scores = f_scores(beats, positive)
+                rows = usable & np.isin(labels, pair)
+                positive = labels == pair[0]
+                beats = features[np.ix_(rows, columns)]
+                scores = f_scores(beats, positive[rows])
                 ranking, classes = best_first(scores), [str(self.classes_[side]) for side in pair]
                 if self.search == "table":
                     choice = self._look_up(lead, classes, len(columns))
                 else:
-                    folds = tuning_folds(
-                        positive, None if groups is None else groups[rows], None, self.random_state
-                    )
-                    choice = self._search(signed_rows(beats[:, ranking], positive), positive, folds)
+                    trial = Trial(1 * positive, SIDES, groups, rows, None, self.random_state)
+                    choice = self._search(signed_rows(beats[:, ranking], positive[rows]), trial)
                 self.scores_[columns] += scores
-                self.support_[columns[ranking[: choice.eta]]] = True
+                self.support_[columns[ranking[: choice.settings["eta"]]]] = True
                 choices[f"{lead}.{'-'.join(classes)}."] = choice
         self._record(choices, working_time() - started)
         return self
@@ -100,20 +86,20 @@ class PairwiseFScoreSelector(SupervisedSelector):
         if self.C_ and isinstance(classifier, LinearSVMClassifier) and classifier.C is None:
             classifier.set_params(C=self.C_)
 
-    def _record(self, choices: dict[str, Choice], seconds: float) -> None:
+    def _record(self, choices: dict[str, Winner], seconds: float) -> None:
         judged = [choice.scores["bcr"] for choice in choices.values() if "bcr" in choice.scores]
         self.C_, self.cv_bcr_ = None, float(np.mean(judged)) if judged else None
         if len(choices) == 1:
             [only] = choices.values()
-            choices, self.C_ = {"": only}, only.C
+            choices, self.C_ = {"": only}, only.settings["C"]
         self.tune_s_ = seconds
         self.tuned_: dict[str, float] = {}
         for scope, choice in choices.items():
-            self.tuned_ |= {f"{scope}eta": choice.eta, f"{scope}C": choice.C}
+            self.tuned_ |= {scope + name: value for name, value in choice.settings.items()}
             if "gmean_se" in choice.scores:
                 self.tuned_[f"{scope}cv_gmean"] = choice.scores["gmean_se"]
 
-    def _look_up(self, lead: str, classes: list[str], available: int) -> Choice:
+    def _look_up(self, lead: str, classes: list[str], available: int) -> Winner:
         entries = (self.table or {}).get(lead, {})
         entry = entries.get("-".join(classes)) or entries.get("-".join(classes[::-1]))
         if not entry:
@@ -122,29 +108,23 @@ class PairwiseFScoreSelector(SupervisedSelector):
                 "Add one, or use selector.search=coarse."
             )
         require_available("selector.table", int(entry[0]), available)
-        return Choice(int(entry[0]), float(entry[1]), {})
+        return Winner({"eta": int(entry[0]), "C": float(entry[1])}, scores={})
 
-    def _search(self, Z: np.ndarray, positive: np.ndarray, folds: np.ndarray) -> Choice:
+    def _search(self, Z: np.ndarray, trial: Trial) -> Winner:
         """The best η and C; among equals the fewest features, then the lowest C."""
         sizes, Cs = np.arange(1, Z.shape[1]), FULL_CS
         if self.search == "coarse":
-            sizes, Cs = (
-                np.unique(np.rint(np.geomspace(1, sizes[-1], COARSE_SIZES)).astype(int)),
-                COARSE_CS,
-            )
-        tasks = [
-            sizes[start : start + SIZES_PER_TASK] for start in range(0, len(sizes), SIZES_PER_TASK)
-        ]
-        tried = in_threads(partial(_try_sizes, Z, positive.astype(int), folds, Cs), tasks[::-1])
-        choices = [choice for task in tried[::-1] for choice in task]
-        return max(choices, key=lambda choice: choice.scores.get("gmean_se", 0))
+            sizes = np.unique(np.rint(np.geomspace(1, sizes[-1], COARSE_SIZES)).astype(int))
+            Cs = COARSE_CS
+        tasks = np.split(sizes, range(SIZES_PER_TASK, len(sizes), SIZES_PER_TASK))
+        tried = in_threads(partial(_try_sizes, Z, trial, Cs), tasks[::-1])
+        return trial.winner([candidate for task in tried[::-1] for candidate in task], "gmean_se")
 
 
-def _try_sizes(
-    Z: np.ndarray, labels: np.ndarray, folds: np.ndarray, Cs: np.ndarray, sizes: np.ndarray
-) -> list[Choice]:
+def _try_sizes(Z: np.ndarray, trial: Trial, Cs: np.ndarray, sizes: np.ndarray) -> list[tuple]:
     """Cross-validate each η with each C. A fold starts from its solution for the η before."""
-    starts, choices = np.zeros((folds.max() + 1, Z.shape[1])), []
+    labels, folds = trial.labels, trial.folds
+    starts, candidates = np.zeros((folds.max() + 1, Z.shape[1])), []
     for eta in sizes:
         leading = np.ascontiguousarray(Z[:, : eta + 1])
         correct = np.empty((len(Cs), len(labels)), bool)
@@ -155,6 +135,6 @@ def _try_sizes(
             starts[fold, : eta + 1] = path[0]
             correct[:, held] = path @ leading[held].T > 0
         for C, hits in zip(Cs, correct, strict=True):
-            scores = pooled_scores(labels, np.where(hits, labels, 1 - labels), ("second", "first"))
-            choices.append(Choice(int(eta), float(C), scores))
-    return choices
+            says_first = hits == labels  # right about a 1, or wrong about a 0
+            candidates.append(({"eta": int(eta), "C": float(C)}, says_first))
+    return candidates

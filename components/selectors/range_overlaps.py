@@ -41,7 +41,7 @@ class RangeOverlapsSelector(SupervisedSelector):
         require_choice("selector.rule", self.rule, ("any", "greedy"))
 
     def fit(self, X: ArrayLike, y: ArrayLike, inliers: np.ndarray | None = None) -> Self:
-        """`inliers` marks the beats that the ranges may use."""
+        """Find the features that separate classes, on the beats that `inliers` marks."""
         self.check_settings()
         features, labels = training_data(self, X, y)
         usable = np.ones(len(labels), bool) if inliers is None else inliers
@@ -58,15 +58,13 @@ class RangeOverlapsSelector(SupervisedSelector):
         self.unseparated_ = [
             "-".join(map(str, self.classes_[[*pair]])) for pair, row in pairs if not row.any()
         ]
-        self.tuned_ = {
-            "coverage": self.coverage_,
-            "unseparated": " ".join(self.unseparated_) or "none",
-        }
+        unseparated = " ".join(self.unseparated_) or "none"
+        self.tuned_ = {"coverage": self.coverage_, "unseparated": unseparated}
         if self.unseparated_:
+            fallback = "" if self.support_.any() else " All features are kept."
             warnings.warn(
                 f"no feature's ranges separate {', '.join(self.unseparated_)}, "
-                "even in their central "
-                f"{COVERAGES[-1]:.0%}.{'' if self.support_.any() else ' All features are kept.'}",
+                f"even in their central {COVERAGES[-1]:.0%}.{fallback}",
                 MethodWarning,
                 stacklevel=1,
             )

@@ -40,7 +40,7 @@ class _RankingSelector(SupervisedSelector):
         require_available("selector.k", self.k or 1, len(columns))
 
     def fit(self, X: ArrayLike, y: ArrayLike, inliers: np.ndarray | None = None) -> Self:
-        """`inliers` marks the beats that the ranking may use."""
+        """Rank the features on the beats that `inliers` marks, and keep the best."""
         self.check_settings()
         features, labels = training_data(self, X, y)
         k = self.k or (features.shape[1] + 1) // 2

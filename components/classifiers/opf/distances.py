@@ -19,14 +19,7 @@ from components.classifiers.opf.lanes import (
 )
 from components.kernels import hot
 
-DISTANCES = (
-    "manhattan",
-    "euclidean",
-    "chi_square",
-    "canberra",
-    "squared_chi_square",
-    "bray_curtis",
-)
+DISTANCES = "manhattan", "euclidean", "chi_square", "canberra", "squared_chi_square", "bray_curtis"
 MANHATTAN, EUCLIDEAN, CHI_SQUARE, CANBERRA, SQUARED_CHI_SQUARE, BRAY_CURTIS = range(6)
 
 # Terms are taken this many at a time. Dividing is slow, so those with a denominator are added as
@@ -115,9 +108,8 @@ def _term(kind: int, boxes: bool, tile: Any, sums: Any, at: int) -> Any:
     if kind == BRAY_CURTIS:
         return magnitude(gap), magnitude(x + y)
     if kind == CHI_SQUARE:
-        return gap * gap, multiply_add(magnitude(x), sums[0], tiny) + multiply_add(
-            magnitude(far), sums[1], tiny
-        )
+        size = multiply_add(magnitude(x), sums[0], tiny)
+        return gap * gap, size + multiply_add(magnitude(far), sums[1], tiny)
     size = (magnitude(x) + tiny) + (magnitude(y) + tiny)
     if kind == MANHATTAN or kind == CANBERRA:  # noqa: SIM109
         return magnitude(gap), size

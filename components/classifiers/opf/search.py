@@ -115,9 +115,7 @@ def _insert(best: Found, query: int, value: float, row: int, rank: np.ndarray) -
             break
         place -= 1
     for at in range(size - 1, place, -1):
-        best.values[query, at], best.samples[query, at] = (
-            best.values[query, at - 1],
-            best.samples[query, at - 1],
-        )
+        best.values[query, at] = best.values[query, at - 1]
+        best.samples[query, at] = best.samples[query, at - 1]
     if place < size:
         best.values[query, place], best.samples[query, place] = value, row

@@ -34,23 +34,22 @@ class Rivals(NamedTuple):
     def of(
         cls, tree: BoxTree, costs: np.ndarray | None = None, parts: np.ndarray | None = None
     ) -> "Rivals":
-        """`costs` and `parts` are in the samples' own order."""
+        """The rivals of a tree, given `costs` and `parts` in the samples' own order."""
         values, rank = np.full((len(tree.order), 2), [0, NO_PART]), tree.order
         if costs is not None:
-            values[:, 0], rank = (
-                costs[tree.order],
-                np.argsort(np.argsort(costs, kind="stable"))[tree.order],
-            )
+            values[:, 0] = costs[tree.order]
+            rank = np.argsort(np.argsort(costs, kind="stable"))[tree.order]
         if parts is not None:
             values[:, 1] = parts[tree.order]
         low, high = enclose(values, tree.start, tree.stop, tree.child)
         node_part = np.where(low[:, 1] == high[:, 1], low[:, 1], NO_PART)
-        return cls(
-            *map(np.ascontiguousarray, (values[:, 0], rank, values[:, 1], low[:, 0], node_part))
-        )
+        fields = values[:, 0], rank, values[:, 1], low[:, 0], node_part
+        return cls(*map(np.ascontiguousarray, fields))
 
 
 class Walk(NamedTuple):
+    """A bundle of queries, and where in the tree it has yet to go."""
+
     packets: np.ndarray  # shape (packets, columns × 16): the queries, column by column
     limit: np.ndarray  # per query: what lies beyond it is of no interest
     part: np.ndarray  # per query
@@ -73,10 +72,8 @@ def in_bundles(
         by_column[:] = rows[filled].reshape(-1, QUERIES, rows.shape[1]).transpose(0, 2, 1)
         limit, part = np.full(len(filled), -1.0), np.zeros(len(filled))
         stack, bounds = np.empty((MAX_DEPTH, 2), np.int64), np.empty((MAX_DEPTH, len(filled)))
-        work(
-            Walk(packets.reshape(len(by_column), -1), limit, part, stack, bounds, np.empty(WIDTH)),
-            members,
-        )
+        packets = packets.reshape(len(by_column), -1)
+        work(Walk(packets, limit, part, stack, bounds, np.empty(WIDTH)), members)
 
     size = PACKETS_PER_BUNDLE * QUERIES
     in_threads(run, (queries[start : start + size] for start in range(0, len(queries), size)))
@@ -84,7 +81,7 @@ def in_bundles(
 
 @hot
 def start_at_root(walk: Walk, packets: int) -> int:
-    """Returns the stack's depth."""
+    """Put the root on the stack for these packets, and return the stack's depth."""
     walk.stack[0, 0], walk.stack[0, 1] = 0, packets
     for query in range(len(walk.limit)):
         walk.bounds[0, query] = 0.0
@@ -99,11 +96,8 @@ def next_leaf(
     size = len(walk.limit)
     while depth:
         depth -= 1
-        node, packets, left = (
-            walk.stack[depth, 0],
-            walk.stack[depth, 1],
-            tree.child[walk.stack[depth, 0]],
-        )
+        node, packets = walk.stack[depth, 0], walk.stack[depth, 1]
+        left = tree.child[node]
         wanting_left = wanting_right = 0
         lean = pair(0.0, 0.0)
         packet = -1
@@ -116,9 +110,8 @@ def next_leaf(
             if not load(walk.bounds, depth * size + first) <= limits:  # the limits have tightened
                 packets ^= 1 << packet
             elif left:
-                bound = tile_distances(
-                    kind, True, (walk.packets[packet], tree.low, tree.high, left), limits
-                )
+                boxes = walk.packets[packet], tree.low, tree.high, left
+                bound = tile_distances(kind, True, boxes, limits)
                 bound = greater(bound, two(rivals.node_cost, left))
                 wanted = (bound <= limits) & (load(walk.part, first) != two(rivals.node_part, left))
                 wanting_left |= int(wanted & FIRST_ROW != 0) << packet
@@ -146,16 +139,14 @@ def _nearer_on_top(walk: Walk, depth: int, summed_bounds: Any, last_packet: int)
     for lane in range(QUERIES):
         lean += walk.lanes[lane] - walk.lanes[QUERIES + lane]
     if lean <= 0:
-        for at in range(2):
-            walk.stack[depth, at], walk.stack[depth + 1, at] = (
-                walk.stack[depth + 1, at],
-                walk.stack[depth, at],
-            )
-        for at in range((last_packet + 1) * QUERIES):
-            walk.bounds[depth, at], walk.bounds[depth + 1, at] = (
-                walk.bounds[depth + 1, at],
-                walk.bounds[depth, at],
-            )
+        _swap_rows(walk.stack, depth, 2)
+        _swap_rows(walk.bounds, depth, (last_packet + 1) * QUERIES)
+
+
+@hot
+def _swap_rows(table: np.ndarray, row: int, columns: int) -> None:
+    for at in range(columns):
+        table[row, at], table[row + 1, at] = table[row + 1, at], table[row, at]
 
 
 @hot

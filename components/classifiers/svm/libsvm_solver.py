@@ -24,7 +24,7 @@ _SETTINGS = svm.svm_parameter(f"-q -e {TOLERANCE} -m 300")
 
 
 class Machine(NamedTuple):
-    """decision(x) = Σ weights × kernel(x, X[support]) + bias."""
+    """A trained machine: decision(x) = Σ weights × kernel(x, X[support]) + bias."""
 
     support: np.ndarray
     weights: np.ndarray
@@ -73,10 +73,8 @@ class Nodes:
 
     def decisions(self, rows: np.ndarray, machine: Machine) -> np.ndarray:
         """A machine's decision values for rows of a tabulated kernel."""
-        return (
-            machine.weights @ self._nodes["value"][machine.support[:, None], rows + 1]
-            + machine.bias
-        )
+        kernel = self._nodes["value"][machine.support[:, None], rows + 1]
+        return machine.weights @ kernel + machine.bias
 
 
 def kernel_blocks(

@@ -13,8 +13,8 @@ from components.classifiers.likeliest import LikeliestClassMixin
 from components.classifiers.one_against_one import class_pairs, ranked_votes
 from components.classifiers.svm.linear_solver import signed_rows, solve_path
 from components.errors import require_choice, require_grid, require_positive
-from components.kernels import in_threads, working_time
-from components.tuning import CRITERIA, class_weights, pooled_scores, require_folds, tuning_folds
+from components.kernels import in_threads
+from components.tuning import CRITERIA, Groups, Mask, Trial, class_weights, require_folds
 from components.validation import query_data, training_data
 
 
@@ -67,14 +67,8 @@ class LinearSVMClassifier(LikeliestClassMixin, BaseEstimator):
         require_choice("classifier.penalty", self.penalty, ("l2", "l1"))
         require_choice("classifier.criterion", self.criterion, CRITERIA)
 
-    def fit(
-        self,
-        X: ArrayLike,
-        y: ArrayLike,
-        groups: np.ndarray | None = None,
-        inliers: np.ndarray | None = None,
-    ) -> Self:
-        """`groups` are kept whole in the search, and `inliers` marks the beats that it may use."""
+    def fit(self, X: ArrayLike, y: ArrayLike, groups: Groups = None, inliers: Mask = None) -> Self:
+        """Tune and train. The search keeps `groups` whole, and uses only the `inliers`."""
         self.check_settings()
         features, labels = training_data(self, X, y)
         self.C_ = self.C or self._choose(features, labels, groups, inliers)
@@ -94,31 +88,17 @@ class LinearSVMClassifier(LikeliestClassMixin, BaseEstimator):
         scores = ranked_votes(pairwise, len(self.classes_)) + 1e-12
         return scores / scores.sum(axis=1, keepdims=True)
 
-    def _choose(
-        self,
-        X: np.ndarray,
-        labels: np.ndarray,
-        groups: np.ndarray | None,
-        inliers: np.ndarray | None,
-    ) -> float:
-        started, Cs = working_time(), sorted(self.C_grid)
-        if inliers is not None:
-            X, labels, groups = (
-                X[inliers],
-                labels[inliers],
-                None if groups is None else groups[inliers],
-            )
-        folds = tuning_folds(labels, groups, self.folds, self.random_state)
-        training = folds != np.unique(folds)[:, None]
-        predicted = np.empty((len(Cs), len(labels)), np.int64)
-        for seen, paths in zip(training, self._paths(X, labels, training, Cs), strict=True):
+    def _choose(self, X: np.ndarray, labels: np.ndarray, groups: Groups, inliers: Mask) -> float:
+        trial = Trial(labels, self.classes_, groups, inliers, self.folds, self.random_state)
+        X, Cs = X[trial.rows], sorted(self.C_grid)
+        training = trial.folds != np.unique(trial.folds)[:, None]
+        predicted = np.empty((len(Cs), len(X)), np.int64)
+        for seen, paths in zip(training, self._paths(X, trial.labels, training, Cs), strict=True):
             decisions = X[~seen] @ paths[..., 1:].transpose(1, 2, 0) + paths[..., 0].T[:, None]
             predicted[:, ~seen] = ranked_votes(expit(decisions), len(self.classes_)).argmax(axis=-1)
-        scores = [pooled_scores(labels, answers, self.classes_) for answers in predicted]
-        best = int(np.argmax([score.get(self.criterion, 0) for score in scores]))
-        self.tuned_ = {"C": Cs[best]}
-        self.cv_bcr_, self.tune_s_ = scores[best].get("bcr"), working_time() - started
-        return Cs[best]
+        winner = trial.winner(zip([{"C": C} for C in Cs], predicted, strict=True), self.criterion)
+        winner.record(self)
+        return winner.settings["C"]
 
     def _paths(
         self, X: np.ndarray, labels: np.ndarray, training: np.ndarray, Cs: list[float]
@@ -126,9 +106,7 @@ class LinearSVMClassifier(LikeliestClassMixin, BaseEstimator):
         """Solutions of shape (masks, pairs, Cs, 1 + features), for each mask of training beats."""
         classes = len(self.classes_)
         pairs = class_pairs(classes)
-        members = [
-            np.flatnonzero((labels == first) | (labels == second)) for first, second in pairs
-        ]
+        members = [np.flatnonzero(np.isin(labels, pair)) for pair in pairs]
         problems = [
             signed_rows(X[rows], labels[rows] == pair[0])
             for rows, pair in zip(members, pairs, strict=True)
@@ -138,9 +116,8 @@ class LinearSVMClassifier(LikeliestClassMixin, BaseEstimator):
             seen, pair = task
             rows = members[pair]
             weights = class_weights(labels[seen], classes) if self.weighted else np.ones(classes)
-            return solve_path(
-                problems[pair], weights[labels[rows]] * seen[rows], Cs, self.loss, self.penalty
-            )
+            row_weights = weights[labels[rows]] * seen[rows]
+            return solve_path(problems[pair], row_weights, Cs, self.loss, self.penalty)
 
         paths = in_threads(solve, product(training, range(len(pairs))))
         return np.reshape(paths, (len(training), len(pairs), len(Cs), 1 + X.shape[1]))

@@ -49,8 +49,9 @@ def solve_path(
 
 
 class _Solver:
-    """A row's force is the slope of its rounded loss: clip(shift + slack / width, 0, cap).
+    """Newton's method on one problem, which keeps its state from one C to the next.
 
+    A row's force is the slope of its rounded loss: clip(shift + slack / width, 0, cap).
     `pull` is Σ weight × force × z, and `curvature` Σ weight × z zᵀ over the rows within their
     corner. As the slacks move, both are corrected for the rows that change, not summed again.
     """
@@ -59,21 +60,15 @@ class _Solver:
         self, Z: np.ndarray, weights: np.ndarray, hinge: bool, l1: bool, start: np.ndarray | None
     ) -> None:
         beats, size = Z.shape
-        self.Z, self.weights, self.hinge, self.l1 = (
-            Z,
-            np.ascontiguousarray(weights, float),
-            hinge,
-            l1,
-        )
+        self.Z, self.hinge, self.l1 = Z, hinge, l1
+        self.weights = np.ascontiguousarray(weights, float)
         self.width, self.cap = (FIRST_WIDTH, 1.0) if hinge else (SQUARED_WIDTH, np.inf)
         self.w = np.zeros(size) if start is None else np.array(start, float)
         self.shift, self.force, self.change = np.zeros((3, beats))
         self.pull, self.curvature = np.zeros(size), np.zeros((size, size))
-        self.bent, self.switched, self.watched = (
-            np.zeros(beats, bool),
-            np.empty(beats, np.int64),
-            np.empty((3, beats)),
-        )
+        self.bent = np.zeros(beats, bool)
+        self.switched = np.empty(beats, np.int64)
+        self.watched = np.empty((3, beats))
         _products(Z, self.weights, self.w, self.change)
         self.slack = 1 - self.change
         self._move(0.0)
@@ -85,9 +80,8 @@ class _Solver:
             objective = self._penalty(self.w) + C * self.loss
             step, promise = self._newton_step(C)
             # The part of the duality gap that is due to the rounding, and that no step can close.
-            rounding = (
-                C * (self.loss - self.total_force + self.pull @ self.w) if self.hinge else 0.0
-            )
+            gap = self.loss - self.total_force + self.pull @ self.w
+            rounding = C * gap if self.hinge else 0.0
             if rounding + CAUTION * promise <= TOLERANCE * objective:
                 break
             _products(self.Z, self.weights, step, self.change)
@@ -115,15 +109,12 @@ class _Solver:
     def _move(self, length: float) -> None:
         rows = self.weights, self.shift, self.slack, self.change
         state = self.force, self.bent, self.switched, self.pull
-        self.loss, self.total_force, count = _update(
-            self.Z, rows, length, self.width, self.cap, state
-        )
+        moved = _update(self.Z, rows, length, self.width, self.cap, state)
+        self.loss, self.total_force, count = moved
         if count:
             switched = self.switched[:count]
-            for sign, side in (
-                (1, switched[self.bent[switched]]),
-                (-1, switched[~self.bent[switched]]),
-            ):
+            entered = self.bent[switched]
+            for sign, side in ((1, switched[entered]), (-1, switched[~entered])):
                 scaled = self.Z[side] * np.sqrt(self.weights[side])[:, None]
                 self.curvature += sign * (scaled.T @ scaled)
 
@@ -217,11 +208,9 @@ def _line_search(
     for row in range(len(slack)):  # only a row that meets its corner changes its force on the way
         before = shift[row] + slack[row] * steepness
         after = before - change[row] * steepness
-        watched[0, count], watched[1, count], watched[2, count] = (
-            before,
-            before - after,
-            weights[row] * change[row],
-        )
+        watched[0, count] = before
+        watched[1, count] = before - after
+        watched[2, count] = weights[row] * change[row]
         count += (max(before, after) > 0) & (min(before, after) < cap) & (weights[row] > 0)
     steady -= _force_along(watched, count, 0.0, cap)
     low, high, length = 0.0, 1.0, 1.0

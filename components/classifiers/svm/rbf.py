@@ -1,6 +1,7 @@
 """The support vector machine with a Gaussian kernel."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import product
 from typing import Self
 
@@ -13,15 +14,8 @@ from sklearn.utils.metaestimators import available_if
 from components.classifiers.one_against_one import class_pairs, coupled, votes
 from components.classifiers.svm.libsvm_solver import Machine, Nodes, calibrate, kernel_sums, solve
 from components.errors import require_choice, require_grid, require_positive
-from components.kernels import in_threads, working_time
-from components.tuning import (
-    CRITERIA,
-    class_weights,
-    pooled_scores,
-    require_folds,
-    tuning_folds,
-    tuning_sample,
-)
+from components.kernels import in_threads
+from components.tuning import CRITERIA, Groups, Mask, Trial, class_weights, require_folds
 from components.validation import query_data, training_data
 
 TUNING_BEATS = 4000
@@ -81,14 +75,8 @@ class SVMClassifier(ClassifierMixin, BaseEstimator):
         require_choice("classifier.criterion", self.criterion, CRITERIA)
         require_choice("classifier.weighted", self.weighted, (True, False))
 
-    def fit(
-        self,
-        X: ArrayLike,
-        y: ArrayLike,
-        groups: np.ndarray | None = None,
-        inliers: np.ndarray | None = None,
-    ) -> Self:
-        """`groups` are kept whole in the search, and `inliers` marks the beats that it may use."""
+    def fit(self, X: ArrayLike, y: ArrayLike, groups: Groups = None, inliers: Mask = None) -> Self:
+        """Tune and train. The search keeps `groups` whole, and uses only the `inliers`."""
         self.check_settings()
         features, labels = training_data(self, X, y)
         self.centre_ = features.mean(axis=0)  # keeps |x|² − 2xv + |v|² from cancelling
@@ -106,9 +94,8 @@ class SVMClassifier(ClassifierMixin, BaseEstimator):
 
         trained = in_threads(train, class_pairs(len(self.classes_)))
         machines = [machine for machine, _ in trained]
-        support = np.unique(
-            np.concatenate([labels[:0], *(machine.support for machine in machines)])
-        )
+        supports = [machine.support for machine in machines]
+        support = np.unique(np.concatenate([labels[:0], *supports]))
         self.support_vectors_ = features[support]
         self.weights_ = np.zeros((len(support), len(machines)))
         for pair, machine in enumerate(machines):
@@ -121,10 +108,8 @@ class SVMClassifier(ClassifierMixin, BaseEstimator):
         """Decision values, shape (beats, pairs); positive for the pair's first class."""
         queries = query_data(self, X) - self.centre_
         vectors = self.support_vectors_ - self.centre_
-        sums = in_threads(
-            lambda part: kernel_sums(part, vectors, self.weights_, self.gamma_), _parts(queries)
-        )
-        return np.vstack(sums) + self.biases_
+        sums = partial(kernel_sums, vectors=vectors, weights=self.weights_, gamma=self.gamma_)
+        return np.vstack(in_threads(sums, _parts(queries))) + self.biases_
 
     def predict(self, X: ArrayLike) -> np.ndarray:
         if self.probability:
@@ -137,20 +122,15 @@ class SVMClassifier(ClassifierMixin, BaseEstimator):
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         decisions = self.pair_decisions(X)
         pairwise = expit(-(decisions * self.sigmoids_[:, 0] + self.sigmoids_[:, 1]))
-        return np.vstack(
-            in_threads(lambda part: coupled(part, len(self.classes_)), _parts(pairwise))
-        )
+        parts = in_threads(lambda part: coupled(part, len(self.classes_)), _parts(pairwise))
+        return np.vstack(parts)
 
     def _costs(self, C: float, labels: np.ndarray) -> np.ndarray:
         classes = len(self.classes_)
         return C * (class_weights(labels, classes) / classes if self.weighted else np.ones(classes))
 
     def _choose(
-        self,
-        X: np.ndarray,
-        labels: np.ndarray,
-        groups: np.ndarray | None,
-        inliers: np.ndarray | None,
+        self, X: np.ndarray, labels: np.ndarray, groups: Groups, inliers: Mask
     ) -> tuple[float, float]:
         scale = 1 / (X.var(axis=0).sum() or 1)
         Cs = sorted(self.C_grid) if self.C is None else [self.C]
@@ -160,52 +140,37 @@ class SVMClassifier(ClassifierMixin, BaseEstimator):
         if len(Cs) * len(gammas) == 1 or len(self.classes_) == 1:
             return Cs[0], gammas[0]
 
-        started = working_time()
-        rows = np.arange(len(X)) if inliers is None else np.flatnonzero(inliers)
-        rows = rows[tuning_sample(labels[rows], TUNING_BEATS, self.random_state)]
+        seed = self.random_state
+        trial = Trial(labels, self.classes_, groups, inliers, self.folds, seed, TUNING_BEATS)
         # C weighs each beat's loss, so fewer beats need a greater C for the same regularisation.
-        sample_Cs = [C * len(X) / len(rows) for C in Cs]
-        X, labels = X[rows], labels[rows]
-        folds = tuning_folds(
-            labels, None if groups is None else groups[rows], self.folds, self.random_state
-        )
-        scores = {}
+        sample_Cs = [C * len(X) / len(trial.rows) for C in Cs]
+        candidates = []
         for gamma in gammas:
-            predicted = self._cross_predict(
-                Nodes(X, gamma, tabulate=True), labels, folds, sample_Cs
-            )
+            predicted = self._cross_predict(X, trial, sample_Cs, gamma)
             for C, answers in zip(Cs, predicted, strict=True):
-                scores[C, gamma] = pooled_scores(labels, answers, self.classes_)
-        best = max(scores, key=lambda candidate: scores[candidate].get(self.criterion, 0))
-        self.tuned_ = {"C": best[0], "gamma": best[1]}
-        self.cv_bcr_, self.tune_s_ = scores[best].get("bcr"), working_time() - started
-        return best
+                candidates.append(({"C": C, "gamma": gamma}, answers))
+        winner = trial.winner(candidates, self.criterion)
+        winner.record(self)
+        return winner.settings["C"], winner.settings["gamma"]
 
-    def _cross_predict(
-        self, nodes: Nodes, labels: np.ndarray, folds: np.ndarray, Cs: list[float]
-    ) -> np.ndarray:
-        """Each beat's class, for each C, by the machines that did not see its fold."""
-        pairs, predicted = (
-            class_pairs(len(self.classes_)),
-            np.empty((len(Cs), len(labels)), np.int64),
-        )
+    def _cross_predict(self, X: np.ndarray, trial: Trial, Cs: list, gamma: float) -> np.ndarray:
+        """Each trial beat's class, for each C, by the machines that did not see its fold."""
+        nodes, labels = Nodes(X[trial.rows], gamma, tabulate=True), trial.labels
+        predicted = np.empty((len(Cs), len(labels)), np.int64)
 
         def predict_fold(task: tuple[int, int]) -> None:
-            step, held = task[0], folds == task[1]
+            step, held = task[0], trial.folds == task[1]
             costs, decisions = self._costs(Cs[step], labels[~held]), []
-            for first, second in pairs:
+            for first, second in class_pairs(len(self.classes_)):
                 rows = np.flatnonzero(~held & ((labels == first) | (labels == second)))
-                machine = nodes.train(
-                    rows, np.where(labels == first, 1, -1), (costs[first], costs[second])
-                )
+                signs = np.where(labels == first, 1, -1)
+                machine = nodes.train(rows, signs, (costs[first], costs[second]))
                 decisions.append(nodes.decisions(np.flatnonzero(held), machine))
             predicted[step, held] = votes(np.transpose(decisions) > 0, len(costs)).argmax(axis=1)
 
-        in_threads(predict_fold, product(range(len(Cs)), np.unique(folds)))
+        in_threads(predict_fold, product(range(len(Cs)), np.unique(trial.folds)))
         return predicted
 
 
 def _parts(rows: np.ndarray) -> list[np.ndarray]:
-    return [
-        rows[start : start + QUERIES_PER_CALL] for start in range(0, len(rows), QUERIES_PER_CALL)
-    ]
+    return np.split(rows, range(QUERIES_PER_CALL, len(rows), QUERIES_PER_CALL))

@@ -16,7 +16,7 @@ ON_TIME = -0.03  # the least log of a beat's interval over the usual one
 def relative_context(
     times_s: np.ndarray, rhythm: pd.DataFrame, p: np.ndarray, likeness: pd.DataFrame
 ) -> pd.DataFrame:
-    """`p` has each beat's P wave, and `likeness` the columns `p_likeness` and `qrs_likeness`."""
+    """Atrial features from each beat's P wave, `p`, and its `p_likeness` and `qrs_likeness`."""
     conducted = likeness["qrs_likeness"] > CONDUCTED
     pre, early = rhythm["pre"], rhythm["pre_over_sinus"]
 

@@ -39,9 +39,8 @@ def relative_rhythm(recording: Recording) -> pd.DataFrame:
         features[f"pre_over_{span}"] = pre - usual
         features[f"post_over_{span}"] = post - usual
         # Where most beats are premature, the longer intervals are the heart's own.
-        features[f"pre_over_{span}_slow"] = pre - np.maximum(
-            around(pre, beats).quantile(0.85), floor
-        )
+        longer = np.maximum(around(pre, beats).quantile(0.85), floor)
+        features[f"pre_over_{span}_slow"] = pre - longer
         features[f"{span}_rank"] = around(pre, beats).rank(pct=True)
     features["pause"] = cycle - around(cycle, LOCAL).median()
     for name, shift in (("previous", 1), ("second_previous", 2), ("second_next", -2)):

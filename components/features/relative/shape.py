@@ -18,7 +18,7 @@ SMALL_MV = 0.005
 
 
 def relative_shape(recording: Recording, rhythm: pd.DataFrame) -> pd.DataFrame:
-    """`rhythm` has the rows of `relative_rhythm` for the recording's beats."""
+    """Each beat's shape against the dominant beat's, given its row of `relative_rhythm`."""
     rhythm = rhythm.reset_index(drop=True)
     recording = _without_flat_leads(recording)
     dominant = _dominant(recording, rhythm)
@@ -75,7 +75,7 @@ def _lead_features(recording: Recording, lead: str, dominant: np.ndarray) -> dic
 
 
 def _without_flat_leads(recording: Recording) -> Recording:
-    """On a disconnected lead no beat is like any other, which would make them all look ectopic."""
+    """Drop disconnected leads, on which no beat is like any other and so all look ectopic."""
     live = {
         lead: signal
         for lead, signal in recording.leads.items()
@@ -99,12 +99,8 @@ def _aligned(recording: Recording, dominant: np.ndarray) -> Recording:
     usual = np.median(_all_leads(recording, "qrs")[dominant], axis=0)
     reach = round(ALIGNMENT_S * recording.fs)
     shifts = np.array(sorted(range(-reach, reach + 1), key=abs))
-    fits = np.array(
-        [
-            cosine(_all_leads(replace(recording, beats=recording.beats + shift), "qrs"), usual)
-            for shift in shifts
-        ]
-    )
+    moved = (replace(recording, beats=recording.beats + shift) for shift in shifts)
+    fits = np.array([cosine(_all_leads(shifted, "qrs"), usual) for shifted in moved])
     return replace(recording, beats=recording.beats + shifts[fits.argmax(axis=0)])
 
 
