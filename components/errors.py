@@ -1,5 +1,6 @@
 """What the user is told when something is wrong."""
 
+import warnings
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from numbers import Integral, Real
@@ -20,6 +21,11 @@ class StorageError(InputError):
 
 class MethodWarning(UserWarning):
     """The result is defined, but the user should know how it came about."""
+
+
+def warn(message: str) -> None:
+    """Raise a doubt. A run keeps those that are raised while it is made."""
+    warnings.warn(message, MethodWarning, stacklevel=2)
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from functools import cache
 from threading import Lock
 from time import perf_counter
@@ -88,7 +89,7 @@ def thread_count() -> int:
 
 def in_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     """Map over all cores, in order. The libraries that a call uses keep to one thread each."""
-    libraries = _libraries()
+    libraries, context = _libraries(), copy_context()  # which says where warnings go
 
     def one_openmp_thread() -> None:  # OpenMP's limit belongs to the thread that sets it
         libraries.limit(limits=1, user_api="openmp")
@@ -96,7 +97,7 @@ def in_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> lis
     pool = ThreadPoolExecutor(thread_count(), initializer=one_openmp_thread)
     try:
         with libraries.limit(limits=1, user_api="blas"):
-            return list(pool.map(function, items))
+            return list(pool.map(lambda item: context.copy().run(function, item), items))
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
 

@@ -1,62 +1,120 @@
-"""Progress bars on a terminal; silence anywhere else."""
+"""The one channel for progress, notes and warnings. Whoever listens decides how they are shown."""
 
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TypeVar
-
-from rich.console import Console
-from rich.progress import (
-    BarColumn,
-    Progress,
-    SpinnerColumn,
-    TaskID,
-    TaskProgressColumn,
-    TextColumn,
-    TimeElapsedColumn,
-)
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 
-_bars = Progress(
-    SpinnerColumn(),
-    TextColumn("{task.description}", markup=False),
-    BarColumn(bar_width=24),
-    TaskProgressColumn(),
-    TimeElapsedColumn(),
-    console=Console(stderr=True),
-    transient=True,
-    refresh_per_second=4,
-)
+
+@dataclass(eq=False)
+class Step:
+    """A piece of work under way. `total` is None if its parts cannot be counted."""
+
+    description: str
+    total: int | None
+    done: int = 0
+
+    def advance(self) -> None:
+        self.done += 1
+        listener().progress(list(_under_way))
+
+
+class Listener:
+    """Shows nothing, and keeps the warnings. A terminal and a notebook each have a subclass."""
+
+    def __init__(self) -> None:
+        self.warnings: list[str] = []
+
+    def progress(self, steps: Sequence[Step]) -> None:
+        """Hear of every step that is under way, the outermost first."""
+
+    def note(self, text: str) -> None:
+        """Hear of something that has happened, such as the end of a run."""
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+
+    def conclude(self, doubts: Sequence[str], error: Exception | None) -> None:
+        """Hear what is amiss with a call's runs. `error` is given if none of them finished."""
+        if error:
+            raise error
+        for doubt in doubts:
+            self.warn(doubt)
+
+    def attend(self, work: Callable[[], Item]) -> Item:
+        """Do work that may stay in compiled code for long."""
+        return work()
+
+
+_under_way: list[Step] = []
+_listeners = [Listener()]
+_sink: ContextVar[Callable[[str], Any]] = ContextVar("sink")
+
+
+def listener() -> Listener:
+    return _listeners[-1]
+
+
+def is_listened_to() -> bool:
+    return len(_listeners) > 1
 
 
 @contextmanager
-def working_on(description: str, steps: int | None = None) -> Iterator[TaskID]:
-    """Show a bar while the block runs. Bars may be nested."""
-    task = _bars.add_task(description, total=steps)
-    if _bars.console.is_terminal:
-        _bars.start()
+def listening(new: Listener) -> Iterator[None]:
+    """Send the block's progress, notes and warnings to this listener."""
+    _listeners.append(new)
     try:
-        yield task
+        with _warnings_to(new.warn):
+            yield
     finally:
-        _bars.remove_task(task)
-        if not _bars.tasks:
-            clear_bars()
+        _listeners.remove(new)
 
 
-def advance(task: TaskID) -> None:
-    """Count one more step of a bar."""
-    _bars.advance(task)
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Hold back the block's warnings, and list each once. Other threads keep their own."""
+    collector = Listener()
+    with _warnings_to(collector.warn):
+        yield collector.warnings
+
+
+@contextmanager
+def _warnings_to(sink: Callable[[str], Any]) -> Iterator[None]:
+    """Python's hook is shared by all threads, so only the outermost block sets it."""
+    is_outermost = _sink.get(None) is None
+    token = _sink.set(sink)
+    try:
+        if not is_outermost:
+            yield
+            return
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: _sink.get(sink)(str(message))
+            yield
+    finally:
+        _sink.reset(token)
+
+
+@contextmanager
+def working_on(description: str, total: int | None = None) -> Iterator[Step]:
+    """Report the block as a step. Steps may be nested."""
+    _under_way.append(step := Step(description, total))
+    try:
+        listener().progress(list(_under_way))
+        yield step
+    finally:
+        _under_way.remove(step)
+        listener().progress(list(_under_way))
 
 
 def track(items: Sequence[Item], description: str) -> Iterator[Item]:
-    """Yield the items, with a bar that counts them."""
-    with working_on(description, len(items)) as task:
+    """Yield the items, as a step that counts them."""
+    with working_on(description, len(items)) as step:
         for item in items:
             yield item
-            advance(task)
-
-
-def clear_bars() -> None:
-    """Take the bars off the terminal and give its cursor back."""
-    if _bars.live.is_started:
-        _bars.stop()
+            step.advance()

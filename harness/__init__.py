@@ -1,23 +1,263 @@
-"""The running of the harness: configs, the runner, the cache, tracking and the command line.
+"""Compare heartbeat classifiers on the same beats, with no leak between patients.
 
-It is used as `python -m harness`, and exports nothing.
+    >>> import harness
+    >>> harness.run("dataset=demo", "classifier=opf,lda")[["run_name", "bcr"]]
+
+Overrides are the command line's words, and tables have the leaderboard CSV's columns. A wrong
+file or setting raises `harness.InputError`. Each function imports what it needs when it is called,
+so that `import harness` is quick and changes nothing in your process.
 """
 
-import atexit
-import gc
-import os
+from __future__ import annotations
 
-# The libraries make a million lasting objects. Collecting them less often, and not at the end,
-# saves a third of the time that a command or a worker takes to start and stop.
-gc.set_threshold(30_000)
-atexit.register(gc.freeze)
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-# Set before MLflow and Ray are imported, here and in every worker.
-os.environ.setdefault("MLFLOW_DISABLE_TELEMETRY", "true")
-os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
-os.environ.setdefault("MLFLOW_LOGGING_LEVEL", "CRITICAL")  # we report its errors, without their SQL
-os.environ.setdefault("MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT", "true")
-os.environ.setdefault("MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR", "false")
-# MLflow would otherwise wait for minutes on a server that is down.
-os.environ.setdefault("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "2")
-os.environ.setdefault("MLFLOW_HTTP_REQUEST_TIMEOUT", "30")
+from harness.clash import name_clash
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from harness.config.options import Options
+    from harness.data.table import Data
+    from harness.running.sweeping import Batch
+
+if not name_clash():
+    from components import InputError, MethodWarning
+
+__all__ = ["InputError", "MethodWarning", "compare", "leaderboard", "load", "run", "score"]
+
+Place = str | PathLike[str]
+
+
+def load(*overrides: str, feature: Any = None, config_dirs: Place | Sequence[Place] = ()) -> Data:
+    """The beats of a split with their features, for a model that you fit yourself.
+
+    Parameters
+    ----------
+    overrides : words such as "feature=d" or "labels=aami3".
+    feature : a feature set of your own, as an object; see `run`.
+    config_dirs : folders with options of your own, besides ./conf.
+
+    Returns
+    -------
+    The features `X`, before any fitted step; `beats`, with each row's record, patient, sample and
+    true class; and `folds`, the (train rows, test rows) of each fold.
+
+    Examples
+    --------
+    >>> data = harness.load("dataset=demo", "feature=d")
+    >>> train, test = data.folds[0]
+    >>> model = GaussianNB().fit(data.X.iloc[train], data.beats["true"].iloc[train])
+    """
+    with _session(config_dirs) as options:
+        from harness.config.compose import compose
+        from harness.config.overrides import single
+        from harness.config.request import words_and_objects
+        from harness.data.table import load_data
+
+        words, objects = words_and_objects(overrides, feature=feature)
+        return load_data(compose(single(words, options), options, objects))
+
+
+def run(
+    *overrides: str,
+    feature: Any = None,
+    scaler: Any = None,
+    selector: Any = None,
+    classifier: Any = None,
+    store: Place | None = None,
+    experiment: str | None = None,
+    config_dirs: Place | Sequence[Place] = (),
+    config: Place | None = None,
+    multirun: bool = True,
+) -> pd.DataFrame:
+    """Fit, score and store every combination of the overrides.
+
+    A run that has already finished is not repeated, so a call that was interrupted resumes. A run
+    that is given an object is always made afresh.
+
+    Parameters
+    ----------
+    overrides : words such as "classifier=opf,svm" or "sweep=papers".
+    feature : an object that takes a `Recording`, and returns a DataFrame with a row per beat.
+    scaler, selector, classifier : estimators. An unfitted copy is fitted on each training fold.
+    store, experiment : the folder of mlflow.db, and the experiment in it.
+    config_dirs : folders with options of your own, besides ./conf.
+    config : a run's config.yaml, to start from in place of the options.
+    multirun : if false, an override with several values is refused.
+
+    Returns
+    -------
+    A row per finished run, best first. `attrs["skipped"]` and `attrs["failed"]` give the reason
+    for each combination that has none. If no run finishes, the first failure is raised.
+
+    Examples
+    --------
+    >>> harness.run("dataset=demo", "classifier=opf,svm", "feature=c,d")
+    >>> harness.run("dataset=demo", "feature=d", classifier=GaussianNB())
+    """
+    with _session(config_dirs) as options:
+        from harness.analysis import summaries
+        from harness.config.request import read_request, words_and_objects
+        from harness.running.sweeping import run_all
+
+        words, objects = words_and_objects(
+            [*overrides, *_words(store=store, experiment=experiment)],
+            feature=feature,
+            scaler=scaler,
+            selector=selector,
+            classifier=classifier,
+        )
+        request = read_request(words, options, multirun, Path(config) if config else None, objects)
+        summarise = summaries.named(request.summary)
+        batch = run_all(request, options)
+        table = _table_of(batch)
+        endings = summaries.keep(summarise, batch.runs, batch.store)
+        table.attrs["tables"] = [ending.as_plain() for ending in endings]
+        return table
+
+
+def score(
+    predictions: pd.DataFrame | Place | Sequence[pd.DataFrame | Place],
+    *overrides: str,
+    name: str | None = None,
+    store: Place | None = None,
+    experiment: str | None = None,
+    config_dirs: Place | Sequence[Place] = (),
+) -> pd.DataFrame:
+    """Store predictions that were made elsewhere as a run, on the same leaderboard.
+
+    Parameters
+    ----------
+    predictions : a table with the columns record, sample and predicted; or files, which may be
+        CSV, Parquet or WFDB annotations.
+    overrides : the words that say which beats are tested, as given to `load`.
+    name : what tables call the run; by default, the file's name.
+    store, experiment, config_dirs : as for `run`.
+
+    Returns
+    -------
+    The run's row of the leaderboard.
+
+    Examples
+    --------
+    >>> answers = data.beats.iloc[test].assign(predicted=model.predict(data.X.iloc[test]))
+    >>> harness.score(answers, "dataset=demo", name="mine")
+    """
+    with _session(config_dirs) as options:
+        from harness.config.request import words_and_objects
+        from harness.running import external
+
+        words, _ = words_and_objects([*overrides, *_words(store=store, experiment=experiment)])
+        return _table_of(external.score(predictions, words, name, options))
+
+
+def leaderboard(
+    experiment: str | None = None,
+    store: Place | None = None,
+    *,
+    where: Mapping[str, Any] | None = None,
+    sort: str = "bcr",
+) -> pd.DataFrame:
+    """The latest finished run of each combination: the table that `leaderboard --csv` writes.
+
+    Runs that can be ranked together follow one another, best first.
+
+    Parameters
+    ----------
+    experiment : only this experiment's runs.
+    store : the folder of mlflow.db; by default, this one.
+    where : only runs with this value, or one of these values, in each named column.
+    sort : the metric to rank by.
+
+    Examples
+    --------
+    >>> harness.leaderboard(where={"classifier": ["opf", "svm"]}, sort="jk")
+    """
+    with _session():
+        from harness.analysis import stored
+        from harness.analysis.leaderboard import frame, require_columns, select
+
+        runs = select(stored.finished(store, experiment)[1], where or {})
+        table = frame(runs, sort)
+        require_columns(table, [sort], metrics_only=True)
+        return table
+
+
+def compare(
+    first: str,
+    second: str,
+    *,
+    metric: str = "bcr",
+    experiment: str | None = None,
+    store: Place | None = None,
+) -> pd.DataFrame:
+    """The first run less the second, on the same beats.
+
+    Parameters
+    ----------
+    first, second : each a run's name, with or without its dots, or the start of its id.
+    metric : the one whose difference is traced to patients, in `attrs["tables"]`.
+    experiment, store : as for `leaderboard`.
+
+    Returns
+    -------
+    A row per metric, with the columns `first`, `second` and `difference`; `low` and `high`, the
+    ends of the difference's 95% interval; and `p`, from a permutation test.
+
+    Examples
+    --------
+    >>> harness.compare("mine", "d svm").loc["bcr"]
+    """
+    with _session():
+        from harness.analysis import stored
+        from harness.analysis.compare import compare_runs
+        from harness.store.results import find_run
+
+        opened, runs = stored.everything(store, experiment)
+        return compare_runs(opened, find_run(runs, first), find_run(runs, second), metric)
+
+
+@contextmanager
+def _session(config_dirs: Place | Sequence[Place] = ()) -> Iterator[Options]:
+    """For the length of a call, find the user's modules and show progress. Warn at its end."""
+    if clash := name_clash():
+        raise ImportError(clash)
+    from components.progress import is_listened_to, listening
+    from harness.config.options import Options, importable
+    from harness.display.notebook import Notebook
+
+    options = Options.here(
+        [config_dirs] if isinstance(config_dirs, str | PathLike) else config_dirs
+    )
+    with importable(options.import_paths()):
+        if is_listened_to():  # by the command line
+            yield options
+            return
+        notebook = Notebook()
+        try:
+            with listening(notebook):
+                yield options
+        finally:
+            for message in notebook.warnings:
+                warnings.warn(message, MethodWarning, stacklevel=4)
+
+
+def _words(**values: Place | None) -> list[str]:
+    return [f"{key}={value}" for key, value in values.items() if value is not None]
+
+
+def _table_of(batch: Batch) -> pd.DataFrame:
+    from components.progress import listener
+    from harness.analysis.leaderboard import frame
+
+    listener().conclude(batch.doubts(), batch.error())
+    table = frame(batch.runs)
+    table.attrs = {"store": str(batch.store), "skipped": batch.skipped, "failed": batch.failed()}
+    table.attrs["bad_input"] = not batch.runs and all(job.bad_input for job in batch.failures)
+    return table

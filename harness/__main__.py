@@ -1,6 +1,12 @@
 import sys
 
-from harness.cli.main import main
+from harness.clash import name_clash
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    if clash := name_clash():
+        print(f"error: {clash}", file=sys.stderr)
+        sys.exit(2)
+
+    from harness.cli.main import start
+
+    start()

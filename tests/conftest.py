@@ -15,6 +15,13 @@ from tests.support import Result
 REAL_DATA = os.environ.get("HARNESS_DATA")
 ORACLES = os.environ.get("HARNESS_ORACLES")
 
+# No test depends on the user's shell.
+OF_THE_SHELL = ("MLFLOW_", "HYDRA_", "RAY_", "TTY_", "FORCE_COLOR", "NO_COLOR", "LINES", "PYTHONW")
+for variable in list(os.environ):
+    if variable.startswith(OF_THE_SHELL) or variable.lower().endswith("_proxy"):
+        del os.environ[variable]
+os.environ |= {"MLFLOW_DISABLE_TELEMETRY": "true", "RAY_USAGE_STATS_ENABLED": "0", "TERM": "xterm"}
+
 
 @pytest.fixture(scope="session", autouse=True)
 def private_places(tmp_path_factory):
@@ -23,7 +30,6 @@ def private_places(tmp_path_factory):
         patch.setenv("HARNESS_CACHE", str(tmp_path_factory.mktemp("cache")))
         patch.setenv("HARNESS_DATA", str(tmp_path_factory.mktemp("data")))
         patch.setenv("COLUMNS", "80")
-        patch.delenv("MLFLOW_TRACKING_URI", raising=False)
         yield
 
 

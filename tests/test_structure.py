@@ -7,12 +7,11 @@ import pytest
 
 from components import sources
 from components.sources import library_version, source_digest
-from harness.config.compose import compose
+from harness.config.compose import compose, compose_all
 from harness.config.options import GROUPS, Options
 from harness.config.overrides import expand, parse, split_words
 from harness.config.parts import build, build_model, feature_sets
 from harness.data import cache
-from harness.running.plan import compose_all
 from tests.support import ROOT
 
 
@@ -40,6 +39,39 @@ def test_import_rules():
     assert not importers(
         "harness", r"components\.(features|classifiers|selectors|detectors|delineators)"
     )
+
+
+def test_a_folder_uses_only_those_below_it():
+    layers = [
+        "display",
+        "config",
+        "data",
+        "store",
+        "running",
+        "labelling",
+        "analysis",
+        "api",
+        "cli",
+    ]
+    for place, layer in enumerate(layers):
+        files = (
+            [ROOT / "harness/__init__.py"]
+            if layer == "api"
+            else (ROOT / "harness" / layer).rglob("*.py")
+        )
+        names = {name for file in files for name in imports(file) if name.startswith("harness")}
+        used = {[*name.split("."), "api"][1] for name in names}
+        assert used <= {*layers[: place + 1], "clash"}, layer
+
+
+def test_only_the_command_line_prints():
+    files = [*(ROOT / "harness").rglob("*.py"), *(ROOT / "components").rglob("*.py")]
+    printing = [
+        f
+        for f in files
+        if re.search(r"\bprint\(|sys\.std(out|err)|from rich", f.read_text("utf-8"))
+    ]
+    assert {file.parent.name for file in printing if file.name != "__main__.py"} == {"cli"}
 
 
 def test_no_file_names_differ_only_in_case_and_nothing_needs_posix():

@@ -4,9 +4,10 @@ import pandas as pd
 
 from components.errors import InputError
 from components.evaluation.uncertainty import Tally, paired_difference, record_contributions
-from harness.analysis.leaderboard import Board
-from harness.cli import terminal
+from harness.analysis.boards import Board
+from harness.analysis.leaderboard import frame
 from harness.display.notation import UNDEFINED, figure, heading
+from harness.display.tables import Table
 from harness.store import results
 from harness.store.location import Store
 from harness.store.results import StoredRun
@@ -14,7 +15,8 @@ from harness.store.results import StoredRun
 RECORDS_SHOWN = 5
 
 
-def compare(store: Store, first: StoredRun, second: StoredRun, metric: str) -> None:
+def compare_runs(store: Store, first: StoredRun, second: StoredRun, metric: str) -> pd.DataFrame:
+    """A row per metric that both runs have. `attrs["tables"]` holds the same for people to read."""
     _require_same_beats(first, second)
     tallies = [_tally(store, run) for run in (first, second)]
     table = paired_difference(*tallies)
@@ -25,33 +27,38 @@ def compare(store: Store, first: StoredRun, second: StoredRun, metric: str) -> N
             f"Choose --metric among {', '.join(table.index)}."
         )
 
-    terminal.paragraph(Board([first]).title, "bold")
-    for letter, run in zip("AB", (first, second), strict=True):
-        rejected = f", which rejects {run.metrics['rejected']:.1%} of the beats" * (
-            run.metrics["rejected"] > 0
-        )
-        terminal.paragraph(f"{letter}: {run.name} ({run.id[:8]}){rejected}")
-    terminal.say()
-    terminal.show_table(pd.DataFrame(_row(name, row) for name, row in table.iterrows()))
-    terminal.paragraph(
-        f"\nIntervals resample the {len(tallies[0].records)} records. p is from a permutation test "
-        "that swaps A and B within records.",
-        "dim",
+    notes = [_introduction("A", first), _introduction("B", second)]
+    notes.append(
+        f"Intervals resample the {len(tallies[0].records)} records. p is from a permutation test "
+        "that swaps A and B within records."
     )
+    cells = pd.DataFrame(_row(name, row) for name, row in table.iterrows())
+    shown = [
+        Table(Board(frame([first])).title, cells, notes),
+        _contributions(tallies[0], tallies[1], metric),
+    ]
+    table = table.rename_axis("metric")
+    table.attrs["tables"] = [each.as_plain() for each in shown if len(each.cells)]
+    return table
 
-    shares = record_contributions(tallies[0], tallies[1], metric).dropna()
-    shares = shares[shares.abs().sort_values(ascending=False).index[:RECORDS_SHOWN]]
-    if len(shares := shares[shares.abs() > 1e-12]):
-        wrong = [tally.errors_by_record() for tally in tallies]
-        cells = {
-            "Record": shares.index,
-            f"Share of A − B in {heading(metric)}": [
-                figure(metric, share, signed=True) for share in shares
-            ],
-            "Errors of A": [f"{wrong[0][name]:,}" for name in shares.index],
-            "Errors of B": [f"{wrong[1][name]:,}" for name in shares.index],
-        }
-        terminal.show_table(pd.DataFrame(cells), "The records that account for most of it")
+
+def _introduction(letter: str, run: StoredRun) -> str:
+    rejected = run.metrics["rejected"]
+    remark = f", which rejects {rejected:.1%} of the beats" if rejected else ""
+    return f"{letter}: {run.name} ({run.id[:8]}){remark}"
+
+
+def _contributions(first: Tally, second: Tally, metric: str) -> Table:
+    shares = record_contributions(first, second, metric).dropna()
+    shares = shares[shares.abs().nlargest(RECORDS_SHOWN).index]
+    shares = shares[shares.abs() > 1e-12]
+    cells = {
+        "Record": list(shares.index),
+        f"Share of A − B in {heading(metric)}": [figure(metric, share, True) for share in shares],
+        "Errors of A": [f"{count:,}" for count in first.errors_by_record()[shares.index]],
+        "Errors of B": [f"{count:,}" for count in second.errors_by_record()[shares.index]],
+    }
+    return Table("The records that account for most of it", pd.DataFrame(cells))
 
 
 def _row(name: str, row: pd.Series) -> dict[str, str]:

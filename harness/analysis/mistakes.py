@@ -13,6 +13,7 @@ KINDS = 6
 HALF_SPAN_S = 2.0
 
 
+@charts.styled
 def mistakes(store: Store, run: StoredRun) -> bytes | None:
     """An example of each of the commonest mistakes, from the record that has most of it.
 

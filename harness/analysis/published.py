@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from harness.analysis.leaderboard import boards
+from harness.analysis.boards import boards
+from harness.analysis.leaderboard import frame
 from harness.config.compose import compose
 from harness.config.options import CONF, GROUPS, Options, read_yaml
 from harness.config.overrides import Overrides, expand, parse, split_words
 from harness.display.notation import figure, heading, interval
-from harness.display.tables import markdown_text, to_markdown
+from harness.display.tables import to_markdown
 from harness.store.results import StoredRun
 
 INTRODUCTION = """\
@@ -55,20 +56,20 @@ def page(runs: Sequence[StoredRun]) -> str:
     for experiment, opening in COMPARISONS.items():
         if own := [run for run in runs if run.experiment == experiment]:
             parts.append(opening)
-        for board in boards(own, "jk"):
-            cells = board.cells(COMPARED, "jk").drop(columns=["Run", "Id"])
-            cells["pipeline"] = [_pipeline(run) for run in board.runs]
-            parts.append(f"{markdown_text(board.title)}.\n\n{to_markdown(cells)}")
+        for board in boards(frame(own, "jk")):
+            table = board.table(COMPARED, "jk")
+            table.cells = table.cells.drop(columns=["Run", "Id"])
+            table.cells["pipeline"] = [_pipeline(row) for _, row in board.rows.iterrows()]
+            parts.append(table.markdown())
     for paper, table in comparison(runs).items():
         parts.append(f"## {paper}\n\n{to_markdown(table)}")
     return "\n".join(parts)
 
 
-def _pipeline(run: StoredRun) -> str:
-    if run.parameters["pipeline"] == "none":
-        return run.parameters["classifier"]
-    beats = run.parameters["beats"]
-    return run.parameters["pipeline"] + f", beats={beats}" * (beats != "annotated")
+def _pipeline(row: pd.Series) -> str:
+    if row["pipeline"] == "none":
+        return str(row["classifier"])
+    return str(row["pipeline"]) + f", beats={row['beats']}" * (row["beats"] != "annotated")
 
 
 def _matching(overrides: Overrides, by_method: dict[str, StoredRun]) -> list[StoredRun]:

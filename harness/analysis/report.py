@@ -13,7 +13,8 @@ from components.evaluation.metrics import score
 from components.labels import NO_BEAT
 from components.progress import track
 from harness.analysis import published, summaries
-from harness.analysis.leaderboard import Board, boards
+from harness.analysis.boards import Board, boards
+from harness.analysis.leaderboard import frame
 from harness.analysis.mistakes import mistakes
 from harness.display import charts
 from harness.display.notation import figure, heading, interval
@@ -47,33 +48,36 @@ def render(store: Store, runs: Sequence[StoredRun]) -> str:
         f"data:image/png;base64,{base64.b64encode(content).decode()}"
     )
     environment.tests["figures"] = is_figures
+    by_id = {run.id: run for run in runs}
     return environment.get_template("report.html").render(
         runs=runs,
-        boards=[_board(store, board) for board in track(boards(runs), "drawing")],
+        boards=[
+            _board(store, board, [by_id[key] for key in board.rows["run_id"]])
+            for board in track(boards(frame(runs)), "drawing")
+        ],
         papers=published.comparison(runs),
         subsets=summaries.subsets(runs, store),
     )
 
 
-def _board(store: Store, board: Board) -> dict[str, Any]:
-    metrics = [name for name in METRICS if any(run.metrics.get(name) for run in board.runs)]
+def _board(store: Store, board: Board, runs: Sequence[StoredRun]) -> dict[str, Any]:
+    metrics = [name for name in METRICS if any(run.metrics.get(name) for run in runs)]
     details = [
-        _details(store, run, place < TRACED_RUNS)
-        for place, run in enumerate(board.runs[:DETAILED_RUNS])
+        _details(store, run, place < TRACED_RUNS) for place, run in enumerate(runs[:DETAILED_RUNS])
     ]
     counts = next((detail["counts"] for detail in details if "counts" in detail), None)
-    rows = [_row(run.name, run.experiment, run.metrics, metrics) for run in board.runs]
-    if counts is not None and not board.runs[0].metrics["rejected"]:
+    rows = [_row(run.name, run.experiment, run.metrics, metrics) for run in runs]
+    if counts is not None and not runs[0].metrics["rejected"]:
         rows.append(_floor(counts, metrics) | {"floor": True})
     return {
         "title": board.title,
-        "optimistic": board.runs[0].tags["protocol"] == "intra-patient",
+        "optimistic": runs[0].tags["protocol"] == "intra-patient",
         "headings": [heading(name).replace("total_s", "Time (s)") for name in metrics],
         "rows": rows,
-        "heat_maps": list(_heat_maps(board)),
-        "against_time": _against_time(board),
+        "heat_maps": list(_heat_maps(runs)),
+        "against_time": _against_time(runs),
         "details": details,
-        "undetailed": len(board.runs) - len(details),
+        "undetailed": len(runs) - len(details),
     }
 
 
@@ -106,9 +110,9 @@ def _floor(counts: pd.DataFrame, metrics: Sequence[str]) -> dict[str, Any]:
     )
 
 
-def _heat_maps(board: Board) -> Iterator[dict[str, Any]]:
+def _heat_maps(runs: Sequence[StoredRun]) -> Iterator[dict[str, Any]]:
     for rows, columns in HEAT_MAPS:
-        own = [run for run in board.runs if columns in run.parameters and rows in run.parameters]
+        own = [run for run in runs if columns in run.parameters and rows in run.parameters]
         table = pd.DataFrame(
             [
                 [run.parameters[rows], run.parameters[columns], run.metrics.get("bcr")]
@@ -128,14 +132,14 @@ def _heat_maps(board: Board) -> Iterator[dict[str, Any]]:
             yield {"title": f"{rows} × {columns}", "cells": cells}
 
 
-def _against_time(board: Board) -> bytes | None:
+def _against_time(runs: Sequence[StoredRun]) -> bytes | None:
     points = [
         {
             "x": max(sum(run.metrics[f"{stage}_s"] for stage in ("tune", "fit", "predict")), 0.01),
             "y": 100 * run.metrics["bcr"],
             "kind": run.parameters["classifier"],
         }
-        for run in board.runs
+        for run in runs
         if {"fit_s", "bcr"} <= run.metrics.keys()
     ]
     if len(points) < 2:

@@ -1,4 +1,4 @@
-"""What a sweep shows beyond its leaderboard. Each summary is printed, and kept as an MLflow run."""
+"""What a sweep shows beyond its leaderboard. Each summary is also kept as an MLflow run."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 import pandas as pd
 from scipy.stats import ttest_rel
 
-from harness.analysis.leaderboard import boards
-from harness.cli import terminal
+from components.errors import InputError, did_you_mean
+from components.sources import digest
+from harness.analysis.boards import boards
+from harness.analysis.leaderboard import frame
 from harness.config.options import GROUPS
-from harness.data.cache import digest
 from harness.display import charts
 from harness.display.notation import UNDEFINED, figure, heading
-from harness.display.tables import markdown_text, to_csv, to_markdown
+from harness.display.tables import Table, to_csv
 from harness.store import results
 from harness.store.location import Store
 from harness.store.results import StoredRun
@@ -33,35 +34,44 @@ class Summary:
 Summariser = Callable[[Sequence[StoredRun], Store], list[Summary]]
 
 
-def keep(
-    summarise: Summariser, runs: Sequence[StoredRun], store: Store, experiment_id: str
-) -> None:
-    simulated = any(run.tags["simulated"] == "true" for run in runs)
-    for summary in summarise(runs, store):
-        title = summary.title + ", SIMULATED" * (simulated and "SIMULATED" not in summary.title)
-        terminal.paragraph(f"\n{title}", "bold")
-        for table in summary.tables.values():
-            terminal.show_table(table)
-            terminal.say()
-        terminal.paragraph(summary.remark)
-        identity = digest([title, sorted(run.id for run in runs)])[:32]
+def named(name: str | None) -> Summariser:
+    """What a sweep's `summary` asks for."""
+    known = {each.__name__: each for each in (leakage, paired_t_tests, roc_curves, subsets)}
+    if name is not None and str(name) not in known:
+        raise InputError(
+            f"there is no summary '{name}'.{did_you_mean(str(name), known)} "
+            f"Choose one of {', '.join(known)}."
+        )
+    return known[name] if name else lambda runs, store: []
+
+
+def keep(summarise: Summariser, runs: Sequence[StoredRun], store: Store) -> list[Table]:
+    """Store each summary of these runs, unless it is there already, and return its tables."""
+    shown = []
+    for summary in summarise(runs, store) if len(runs) > 1 else ():
+        if (
+            any(run.tags["simulated"] == "true" for run in runs)
+            and "SIMULATED" not in summary.title
+        ):
+            summary.title += ", SIMULATED"
+        tables = [Table("", cells) for cells in summary.tables.values()]
+        tables[0].title, tables[-1].notes = summary.title, summary.remark.splitlines()
+        shown += tables
+        identity = digest([summary.title, sorted(run.id for run in runs)])[:32]
         with locked(store, identity):
             stored = results.read_runs(store, runs[0].experiment)
             if any(
                 run.tags.get("summary") == identity and run.status == "FINISHED" for run in stored
             ):
                 continue
-            text = "\n\n".join(
-                [*map(to_markdown, summary.tables.values()), markdown_text(summary.remark)]
-            )
+            text = "\n".join(table.markdown() for table in tables)
             tags = {"summary": identity, "identity": identity, DESCRIPTION: text}
-            log = RunLog(store, experiment_id, f"Summary: {title}", tags)
-            log.log_files(
-                {name: to_csv(table).encode() for name, table in summary.tables.items()}
-                | summary.pictures
-            )
+            log = RunLog(store, runs[0].experiment_id, f"Summary: {summary.title}", tags)
+            files = {name: to_csv(table).encode() for name, table in summary.tables.items()}
+            log.log_files(files | summary.pictures)
             log.log(summary.metrics)
             log.finish()
+    return shown
 
 
 def subset_families(runs: Sequence[StoredRun]) -> list[list[StoredRun]]:
@@ -217,30 +227,13 @@ def _method(run: StoredRun) -> str:
 
 def roc_curves(runs: Sequence[StoredRun], store: Store) -> list[Summary]:
     """The ROC curves of each board's runs in one picture."""
-    summaries = []
-    for board in boards([run for run in runs if "roc" in run.tags["extras"].split()]):
-        curves = {
-            run.name: results.table(store, run, "roc.csv").rename(index=float) for run in board.runs
-        }
-        areas = [
-            name
-            for name in board.runs[0].tags["classes"].split()
-            if f"auc_{name}" in board.runs[0].metrics
-        ]
-        table = board.cells([f"auc_{name}" for name in areas], "").drop(columns="Id")
-        summaries.append(
-            Summary(
-                f"ROC curves: {board.title}",
-                {"areas.csv": table},
-                {"roc.png": charts.png(charts.roc(curves))},
-            )
-        )
+    summaries, drawn = [], {run.id: run for run in runs if "roc" in run.tags["extras"].split()}
+    for board in boards(frame(list(drawn.values()))):
+        own = [drawn[key] for key in board.rows["run_id"]]
+        curves = {run.name: results.table(store, run, "roc.csv").rename(index=float) for run in own}
+        areas = [f"auc_{name}" for name in own[0].tags["classes"].split()]
+        table = board.table([name for name in areas if name in own[0].metrics])
+        files = {"areas.csv": table.cells.drop(columns="Id")}
+        pictures = {"roc.png": charts.png(charts.roc(curves))}
+        summaries.append(Summary(f"ROC curves: {board.title}", files, pictures))
     return summaries
-
-
-# What a sweep's `summary` may be.
-NAMED: dict[str, Summariser] = {
-    "leakage": leakage,
-    "paired_t_tests": paired_t_tests,
-    "roc_curves": roc_curves,
-}

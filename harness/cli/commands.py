@@ -1,4 +1,4 @@
-"""What each command does. Each imports only what it needs, so that the light ones start fast."""
+"""Each command: its Python function, then a display. Imports come late, so that all start fast."""
 
 import sys
 import textwrap
@@ -6,53 +6,71 @@ from argparse import Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import harness
 from components.errors import InputError, did_you_mean
-from harness.config.options import DEFAULTS, GROUPS, PLAIN_KEYS, Options, make_importable
-from harness.store.location import Store
+from harness.cli.terminal import as_invoked, show
+from harness.config.options import DEFAULTS, GROUPS, PLAIN_KEYS, Options
 
 if TYPE_CHECKING:
-    from harness.store.results import StoredRun
+    import pandas as pd
+
+TOP_OF_A_SWEEP = 20
 
 
-def run_command(given: Namespace) -> int:
+def run_command(given: Namespace, options: Options) -> int:
     from harness.config.overrides import parse
 
-    options, words = _options(given), given.words + [f"store={given.store}"] * bool(given.store)
     # A misspelt name is answered before the heavy imports.
-    parse([word for word in words if word.partition("=")[0] in GROUPS], options, multirun=True)
+    parse([word for word in given.words if word.partition("=")[0] in GROUPS], options, True)
+    if given.cfg:
+        from harness.config.describing import composed
 
-    from harness.running.sweeping import run
-
-    return run(words, given.multirun, options, given.config)
-
-
-def list_command(given: Namespace) -> None:
-    options, groups = _options(given), [*GROUPS, "sweep"]
-    if given.group not in (None, *groups):
-        raise InputError(
-            f"there is no group '{given.group}'.{did_you_mean(given.group, groups)} "
-            "Leave it out to see all."
+        print(
+            composed(given.words, options, given.multirun, given.config, given.cfg, given.package)
         )
-    for group in [given.group] if given.group else groups:
+        return 0
+    if given.resolve or given.package:
+        raise InputError("--resolve and --package only shape what --cfg prints. Add --cfg job.")
+    table = harness.run(
+        *given.words,
+        store=given.store,
+        config_dirs=given.config_dir,
+        config=given.config,
+        multirun=given.multirun,
+    )
+    return _show_runs(table)
+
+
+def list_command(given: Namespace, options: Options) -> None:
+    groups = [*GROUPS, "sweep"]
+    chosen, _, option = (given.group or "").partition("=")
+    if chosen not in ("", *groups):
+        raise InputError(
+            f"there is no group '{chosen}'.{did_you_mean(chosen, groups)} Leave it out to see all."
+        )
+    if option:
+        from harness.config.describing import option_text
+
+        print(option_text(chosen, option, options))
+        return
+    for group in [chosen] if chosen else groups:
         print(f"{group}=")
         for name in options.files(group):
             about = options.describe(group, name) + " (default)" * (name == DEFAULTS.get(group))
             print(f"  {name:<21}{about}")
-    if not given.group:
+    if not chosen:
         print(textwrap.fill(f"Plain keys: {', '.join(PLAIN_KEYS)}"))
 
 
-def data_command(given: Namespace) -> None:
+def data_command(given: Namespace, options: Options) -> None:
     from components.datasets import PhysioNetDatabase
     from components.progress import track
     from harness.config.compose import compose
-    from harness.config.overrides import expand, parse
+    from harness.config.overrides import single
     from harness.config.parts import build
 
-    options = _options(given)
     words = [word if "=" in word else f"dataset={word}" for word in given.words]
-    [overrides] = expand([parse(words, options, multirun=False)])
-    dataset = build(compose(overrides, options)["dataset"])
+    dataset = build(compose(single(words, options), options)["dataset"])
     names = dataset.catalogue().names
     dataset.prepare(names, **({"repair": True} if isinstance(dataset, PhysioNetDatabase) else {}))
     for name in track(names, "verifying"):
@@ -63,117 +81,112 @@ def data_command(given: Namespace) -> None:
     )
 
 
-def leaderboard_command(given: Namespace) -> None:
-    from harness.analysis import leaderboard
+def export_command(given: Namespace, options: Options) -> None:
+    from harness.data.table import exported, require_format
+    from harness.display.tables import write_file
+
+    require_format(given.file)
+    data = harness.load(*given.words, config_dirs=given.config_dir)
+    write_file(given.file, exported(data, given.file))
+    print(f"Wrote {given.file}: {data}")
+
+
+def leaderboard_command(given: Namespace, options: Options) -> None:
+    from harness.analysis.boards import boards
+    from harness.analysis.leaderboard import narrowed, require_columns
     from harness.display.tables import to_csv
 
     if odd := [word for word in given.filters if "=" not in word]:
-        raise InputError(
-            f"'{odd[0]}' is not a filter. Write one as GROUP=OPTION, like classifier=opf."
-        )
-    filters = {
-        key: [text, *text.split(",")]
-        for key, _, text in (word.partition("=") for word in given.filters)
-    }
-    runs = leaderboard.select(_finished(given)[1], filters)
+        raise InputError(f"'{odd[0]}' is not a filter. Write it like classifier=opf.")
+    filters = (word.split("=", 1) for word in given.filters)
+    where = {key: [text, *text.split(",")] for key, text in filters}
     columns = [name.strip() for name in given.columns.split(",")] if given.columns else None
-    leaderboard.require_columns(runs, columns or ())
-    leaderboard.require_columns(runs, [given.sort], metrics_only=True)
+    table = harness.leaderboard(given.experiment, given.store, where=where, sort=given.sort)
+    require_columns(table, columns or ())
     if "-" not in (given.csv, given.markdown, given.latex):
-        leaderboard.show(runs, given.sort, columns, max(given.top, 0))
+        for board in boards(table):
+            show(board.table(columns, given.sort, max(given.top, 0)))
     if given.csv:
-        _deliver(given.csv, to_csv(leaderboard.frame(runs, given.sort, columns)))
-    if given.markdown:
-        _deliver(given.markdown, leaderboard.markdown(runs, given.sort, columns))
-    if given.latex:
-        _deliver(given.latex, leaderboard.latex(runs, given.sort, columns))
+        flags = {name: table[name].map(str).str.lower() for name in table.select_dtypes(bool)}
+        as_text = table.assign(**flags)
+        _deliver(given.csv, to_csv(narrowed(as_text, columns) if columns else as_text))
+    for form in ("markdown", "latex"):
+        if file := getattr(given, form):
+            tables = [board.table(columns, given.sort) for board in boards(table)]
+            _deliver(file, "\n".join(getattr(each, form)() for each in tables))
 
 
-def compare_command(given: Namespace) -> None:
-    from harness.analysis.compare import compare
-    from harness.store.results import find_run
-
-    store, runs = _stored(given)
-    compare(store, find_run(runs, given.runs[0]), find_run(runs, given.runs[1]), given.metric)
+def compare_command(given: Namespace, options: Options) -> None:
+    where = {"experiment": given.experiment, "store": given.store}
+    _show_attached(harness.compare(*given.runs, metric=given.metric, **where))
 
 
-def report_command(given: Namespace) -> None:
-    from harness.analysis.report import render
+def report_command(given: Namespace, options: Options) -> None:
+    from harness.analysis import report, stored
 
-    _deliver(str(given.out), render(*_finished(given)))
-
-
-def published_command(given: Namespace) -> None:
-    from harness.analysis.published import page
-
-    _deliver(given.out, page(_finished(given)[1]))
+    _deliver(str(given.out), report.render(*stored.finished(given.store, given.experiment)))
 
 
-def score_command(given: Namespace) -> int:
-    from harness.running.external import score
+def published_command(given: Namespace, options: Options) -> None:
+    from harness.analysis import published, stored
 
+    _deliver(given.out, published.page(stored.finished(given.store, given.experiment)[1]))
+
+
+def score_command(given: Namespace, options: Options) -> int:
     files = [word for word in given.words if "=" not in word or Path(word).exists()]
-    words = [word for word in given.words if word not in files] + [f"store={given.store}"] * bool(
-        given.store
+    words = [word for word in given.words if word not in files]
+    table = harness.score(
+        files, *words, name=given.name, store=given.store, config_dirs=given.config_dir
     )
-    return score([Path(file) for file in files], words, given.name, _options(given))
+    return _show_runs(table)
 
 
-def predict_command(given: Namespace) -> None:
+def predict_command(given: Namespace, options: Options) -> None:
+    from harness.analysis import stored
     from harness.labelling.predict import predict, run_with_model
 
-    store, runs = _stored(given)
-    leads = given.leads.split(",") if given.leads else None
-    predict(
-        store,
-        run_with_model(runs, given.run),
-        given.records,
-        given.out,
-        given.beats,
-        leads,
-        given.trust,
-        _options(given),
-    )
+    store, runs = stored.everything(given.store, given.experiment)
+    run, leads = run_with_model(runs, given.run), given.leads.split(",") if given.leads else None
+    for table in predict(
+        store, run, given.records, given.out, given.beats, leads, given.trust, options
+    ):
+        show(table)
+    simulated = " This model was trained on simulated data." * (run.tags["simulated"] == "true")
+    print(f"For research, not diagnosis.{simulated}")
 
 
-def ui_command(given: Namespace) -> int:
+def ui_command(given: Namespace, options: Options) -> int:
+    from harness.analysis import stored
     from harness.cli.ui import serve
 
-    return serve(*_stored(given), given.port)
+    return serve(*stored.everything(given.store), given.port)
 
 
-def _options(given: Namespace) -> Options:
-    options = Options.here(given.config_dir)
-    make_importable(options.import_paths())
-    return options
+def _show_runs(table: "pd.DataFrame") -> int:
+    """Show what `run` or `score` returned, and return the exit status."""
+    from harness.analysis.boards import boards
+
+    skipped, failed = table.attrs["skipped"], table.attrs["failed"]
+    if table.attrs["bad_input"] and len(failed) == 1:
+        raise InputError(*failed.values())
+    for board in boards(table):
+        for each in board.in_full() if len(table) == 1 else [board.table(top=TOP_OF_A_SWEEP)]:
+            show(each)
+    _show_attached(table)
+    if len(table) != 1 or skipped or failed:
+        print(f"\n{len(table)} finished, {len(skipped)} skipped, {len(failed)} failed")
+    for name, reason in failed.items():
+        print(as_invoked(f"failed {name}: {reason}"))
+    print(as_invoked(f"Stored in {table.attrs['store']}. `python -m harness ui` shows the runs."))
+    return 1 if failed else 0
 
 
-def _stored(given: Namespace) -> tuple[Store, list["StoredRun"]]:
-    """The store, pointed at its artifacts if it has moved, and its runs."""
-    from harness.store.results import read_runs
-    from harness.store.tracking import relocate
+def _show_attached(table: "pd.DataFrame") -> None:
+    from harness.display.tables import Table
 
-    store, experiment = Store.at(given.store), getattr(given, "experiment", None)
-    relocate(store)
-    runs = read_runs(store, experiment)
-    if experiment and not runs:
-        known = sorted({run.experiment for run in read_runs(store)})
-        raise InputError(
-            f"{store} has no runs in an experiment '{experiment}'. "
-            f"It has: {', '.join(known) or 'none'}."
-        )
-    return store, runs
-
-
-def _finished(given: Namespace) -> tuple[Store, list["StoredRun"]]:
-    from harness.store.results import latest_finished
-
-    store, runs = _stored(given)
-    if not (finished := latest_finished(runs)):
-        raise InputError(
-            f"{store} has no finished run. Make one, as with `python -m harness dataset=demo`."
-        )
-    return store, finished
+    for plain in table.attrs.get("tables", ()):
+        show(Table.from_plain(plain))
 
 
 def _deliver(file: str, text: str) -> None:

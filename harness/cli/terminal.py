@@ -1,112 +1,130 @@
 """What the terminal shows. Names are never read as markup."""
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+import sys
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from contextvars import copy_context
+from pathlib import Path
+from threading import RLock, Thread
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-from rich import box
-from rich.console import Console
-from rich.table import Table
-
-from components.evaluation.metrics import PER_CLASS, SUMMARY
-from harness.display.notation import figure, heading, interval
-from harness.display.tables import is_figures
+from components.progress import Item, Listener, Step
 
 if TYPE_CHECKING:
-    from harness.running.job import Verdict
-    from harness.store.location import Store
-    from harness.store.results import StoredRun
+    from harness.display.tables import Table
 
 NARROWEST_TEXT = 22
-
-_out = Console(markup=False, highlight=False, emoji=False)
-
-
-def say(text: str = "", style: str = "") -> None:
-    _out.print(text, style=style, soft_wrap=True)
+MODULE_COMMAND, SCRIPT = "python -m harness", "heartbeat-harness"
 
 
-def paragraph(text: str, style: str = "") -> None:
-    """Wrapped to the terminal's width."""
-    _out.print(text, style=style)
+class Terminal(Listener):
+    """Bars on a screen, notes on the output, and warnings on the error stream."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._bars: Any = None
+        self._tasks: dict[Step, Any] = {}
+        self._drawing = RLock()
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return _Worker, ()
+
+    def progress(self, steps: Sequence[Step]) -> None:
+        if not sys.stderr.isatty() and not self._bars:
+            return
+        with self._drawing:
+            self._bars = self._bars or _started_bars()
+            for ended in self._tasks.keys() - set(steps):
+                self._bars.remove_task(self._tasks.pop(ended))
+            for step in steps:
+                if step not in self._tasks:
+                    self._tasks[step] = self._bars.add_task(step.description, total=step.total)
+                self._bars.update(self._tasks[step], completed=step.done)
+            if not steps:
+                self._bars.stop()
+                self._bars = None
+
+    def note(self, text: str) -> None:
+        print(as_invoked(text), flush=True)
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            print(f"warning: {as_invoked(text)}", file=sys.stderr)
+        super().warn(text)
+
+    def conclude(self, doubts: Sequence[str], error: Exception | None) -> None:
+        """The tables and the closing lines show these."""
+
+    def attend(self, work: Callable[[], Item]) -> Item:
+        """Work in a thread, since only a main thread that is not in compiled code hears Ctrl-C."""
+        result: Future[Item] = Future()
+
+        def attempt() -> None:
+            try:
+                result.set_result(work())
+            except BaseException as error:
+                result.set_exception(error)
+
+        thread = Thread(target=copy_context().run, args=[attempt], daemon=True)
+        thread.start()
+        while thread.is_alive():
+            thread.join(0.2)
+        return result.result()
 
 
-def show_table(cells: pd.DataFrame, title: str = "") -> None:
-    """A table of text. Columns that do not fit follow in another, after the first one again."""
-    if title:
-        paragraph(f"\n{title}", "bold")
+class _Worker(Terminal):
+    """A launcher's workers share one screen, so they draw no bars."""
+
+    def progress(self, steps: Sequence[Step]) -> None:
+        pass
+
+
+def _started_bars() -> Any:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+    bars = Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()
+    )
+    bars.start()
+    return bars
+
+
+def as_invoked(text: str) -> str:
+    """Name the command that the user typed, since the other may not work in their folder."""
+    is_script = Path(sys.argv[0]).stem == SCRIPT
+    return text.replace(MODULE_COMMAND, SCRIPT) if is_script else text
+
+
+def show(table: "Table") -> None:
+    """Columns that do not fit follow in another table, after the first column again."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table as Grid
+
+    from harness.display.tables import is_figures
+
+    out, cells = Console(markup=False, highlight=False, emoji=False), table.cells
+    out.print(f"\n{table.title}" if table.title else "", style="bold")
     widths = {name: max(map(len, [str(name), *map(str, cells[name])])) for name in cells}
     rigid = {name for name in cells if is_figures(cells[name]) or widths[name] <= NARROWEST_TEXT}
     needs = {name: 1 + (widths[name] if name in rigid else NARROWEST_TEXT) for name in cells}
     first, *others = cells.columns
     parts = [[first]]
     for name in others:
-        if len(parts[-1]) > 1 and sum(needs[column] for column in [*parts[-1], name]) > _out.width:
+        if len(parts[-1]) > 1 and sum(needs[column] for column in [*parts[-1], name]) > out.width:
             parts.append([first])
         parts[-1].append(name)
     for columns in parts:
-        spare = _out.width - sum(1 + widths[name] for name in columns)
+        spare = out.width - sum(1 + widths[name] for name in columns)
         padding = (0, 0, 0, 1) if spare >= len(columns) else 0
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=padding)
+        grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=padding)
         for name in columns:
             side = "right" if is_figures(cells[name]) and name != first else "left"
-            table.add_column(str(name), justify=side, no_wrap=name in rigid, overflow="fold")  # type: ignore[arg-type]
+            grid.add_column(str(name), justify=side, no_wrap=name in rigid, overflow="fold")  # type: ignore[arg-type]
         for row in cells[columns].to_numpy():
-            table.add_row(*map(str, row))
-        _out.print(table)
-
-
-def show_verdict(verdict: "Verdict", number: int, total: int) -> None:
-    """One line as each run ends."""
-    metrics = verdict.metrics
-    result = verdict.status
-    if "total_s" in metrics and verdict.status == "finished":
-        result = f"BCR {figure('bcr', metrics.get('bcr'))}, {metrics['total_s']:.1f} s"
-    if total > 1:
-        say(f"[{number}/{total}] {verdict.name}: {result}")
-    for message in verdict.warnings:
-        say(f"warning: {message}", "yellow")
-
-
-def show_run(run: "StoredRun") -> None:
-    """A single run's scores."""
-    metrics, simulated = run.metrics, ", SIMULATED" * (run.tags["simulated"] == "true")
-    names = [name for name in SUMMARY if name in metrics]
-    summary = {
-        "Metric": map(heading, names),
-        "Score": [figure(name, metrics[name]) for name in names],
-        "95% interval": [interval(name, metrics) for name in names],
-    }
-    show_table(
-        pd.DataFrame({k: list(v) for k, v in summary.items()}),
-        f"{run.name} ({run.tags['protocol']}, {run.tags['test_set']}{simulated})",
-    )
-    classes = [
-        name
-        for name in run.tags["classes"].split()
-        if any(f"{p}_{name}" in metrics for p in ("se", "ppv"))
-    ]
-    by_class = {
-        heading(f"{prefix}_").strip(): [
-            figure(prefix, metrics.get(f"{prefix}_{name}")) for name in classes
-        ]
-        for prefix in PER_CLASS
-    }
-    say()
-    show_table(pd.DataFrame({"Class": classes} | by_class))
-    further = ("qrs_se", "qrs_ppv", "accuracy_A", "accuracy_B", "rejected", "coverage", "cv_bcr")
-    facts = [
-        f"{heading(name)} {figure(name, metrics[name])}" for name in further if metrics.get(name)
-    ]
-    paragraph("\n" + ", ".join([f"Run {run.id[:8]}", f"{metrics['total_s']:.1f} s", *facts]))
-
-
-def show_closing(
-    finished: int, skipped: Mapping[str, str], failures: Sequence["Verdict"], store: "Store"
-) -> None:
-    if finished != 1 or skipped or failures:
-        say(f"\n{finished} finished, {len(skipped)} skipped, {len(failures)} failed")
-    for failure in failures:
-        where = f" (run {failure.run_id[:8]} has the traceback)" if failure.run_id else ""
-        say(f"failed {failure.name}: {failure.reason}{where}", "red")
-    say(f"Stored in {store}. `python -m harness ui` shows the runs.", "dim")
+            grid.add_row(*map(str, row))
+        out.print(grid)
+    for note in table.notes:
+        out.print(as_invoked(note), soft_wrap=note.startswith("Wrote "))

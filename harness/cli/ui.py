@@ -11,7 +11,7 @@ from tempfile import TemporaryFile
 
 from components.errors import InputError
 from harness.store.location import Store
-from harness.store.results import StoredRun
+from harness.store.results import NO_TELEMETRY, StoredRun
 from harness.store.tracking import VIEW
 
 HOST = "127.0.0.1"
@@ -28,7 +28,7 @@ def serve(store: Store, runs: Sequence[StoredRun], port: int) -> int:
     command += ["--no-serve-artifacts", "--default-artifact-root", store.artifacts.as_uri()]
     command += ["--host", HOST, "--port", str(port), "--workers", "1"]
     # MLflow's background jobs serve language models, and would take a gigabyte.
-    environment = os.environ | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
+    environment = os.environ | NO_TELEMETRY | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
     with TemporaryFile() as log:
         server = subprocess.Popen(
             command, stdout=log, stderr=log, env=environment, cwd=store.database.parent

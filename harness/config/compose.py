@@ -1,9 +1,10 @@
 """From a combination of overrides to a Config, through Hydra."""
 
 import re
+from collections.abc import Collection, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import replace
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +17,11 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from components.errors import InputError, did_you_mean, require_choice
+from components.progress import track
+from harness.config.objects import OBJECT, unusual_settings
 from harness.config.options import CONF, DEFAULTS, GROUPS, PLAIN_KEYS, Options, read_yaml
 from harness.config.overrides import Overrides
-from harness.config.parts import FEATURE_KEYS, escaped, signature_defaults
+from harness.config.parts import FEATURE_KEYS, escaped, signature_defaults, with_defaults
 from harness.config.settings import HANDLING, Config, as_text, counted_as
 
 # Groups that count only if another group's file refers to them, as in `${distance.name}`.
@@ -35,7 +38,7 @@ class UnknownSettingError(InputError):
         self.key = key
 
 
-@cache
+@lru_cache
 def loader(options: Options) -> ConfigLoaderImpl:
     search_path = create_config_search_path(str(CONF))
     for folder in options.user_folders:
@@ -43,8 +46,11 @@ def loader(options: Options) -> ConfigLoaderImpl:
     return ConfigLoaderImpl(search_path)
 
 
-def compose(overrides: Overrides, options: Options) -> Config:
-    """Options first, then the pipeline's settings for those options, then the user's settings."""
+Objects = Mapping[str, Mapping[str, Any]]  # `objects.described` by group
+
+
+def compose(overrides: Overrides, options: Options, objects: Objects | None = None) -> Config:
+    """One run's config: the options, the pipeline's settings for them, then the user's settings."""
     chosen = {key: value for key, value in overrides.items() if key in GROUPS}
     choices, tree = _tree(chosen, options)
     usual, _ = _tree(
@@ -54,6 +60,11 @@ def compose(overrides: Overrides, options: Options) -> Config:
         choices[group] for group in ("labels", "split", "beats") if choices[group] != usual[group]
     ]
     changes += [f"{g}={choices[g]}" for g in ("scaler", "delineator") if choices[g] != usual[g]]
+    for group, given in (objects or {}).items():
+        choices[group] = str(given[OBJECT])
+        tree[group] = {"delineator": "${delineator}"} if group == "feature" else {}
+        changes += [f"scaler={choices[group]}"] * (group == "scaler")
+        changes += [f"{key}={as_text(value)}" for key, value in unusual_settings(given).items()]
 
     for condition, settings in tree.pop("when", {}).items():
         if all(
@@ -88,7 +99,50 @@ def compose(overrides: Overrides, options: Options) -> Config:
     kept = {
         key: settings[key] for key in (*GROUPS, *PLAIN_KEYS) if key not in (*SUPPORTING, "pipeline")
     }
+    for group, given in (objects or {}).items():
+        own = {key: value for key, value in given.items() if key not in FEATURE_KEYS}
+        kept[group] = own | kept[group]
+        kept["force"] = True  # no digest can cover all that a live object may depend on
     return _checked(Config(choices, kept, changes))
+
+
+def compose_all(
+    combinations: Sequence[Overrides],
+    options: Options,
+    required: Collection[str],
+    objects: Objects | None = None,
+) -> list[Config]:
+    """A config for each combination. A setting applies to the options that have it, and is an
+    error only if none does.
+
+    `required` are the keys that the user typed. A sweep's own settings of a group that is among
+    them may go unused, since they were meant for another option.
+    """
+    configs, refusals, accepted = [], {}, set[str]()
+    for overrides in map(dict, track(combinations, "composing")):
+        while True:
+            try:
+                configs.append(compose(overrides, options, objects))
+                break
+            except UnknownSettingError as error:
+                if error.key not in overrides:
+                    raise
+                refusals[error.key] = error
+                del overrides[error.key]
+        accepted |= overrides.keys()
+    for key, error_of_key in refusals.items():
+        if key not in accepted and (key in required or key.partition(".")[0] not in required):
+            raise error_of_key
+    return configs
+
+
+def option_settings(group: str, option: str, options: Options) -> dict[str, Any]:
+    """What an option sets, with its class's defaults. A pipeline sets other groups."""
+    choices, tree = _tree({group: option}, options)
+    if group == "pipeline":
+        changed = {key: name for key, name in choices.items() if name != DEFAULTS[key]}
+        return changed | {"when": tree.get("when", {})}
+    return {group: with_defaults(tree[group])}
 
 
 def from_file(file: Path, overrides: Overrides) -> Config:
@@ -125,7 +179,7 @@ def _tree(chosen: dict[str, str], options: Options) -> tuple[dict[str, str], dic
     return dict(choices), deepcopy(tree)
 
 
-@cache
+@lru_cache(maxsize=1000)
 def _composed(chosen: tuple[tuple[str, str], ...], options: Options) -> tuple[dict[str, str], Any]:
     files = [options.file(group, option) for group, option in chosen]
     for file in files:
@@ -148,7 +202,6 @@ def _composed(chosen: tuple[tuple[str, str], ...], options: Options) -> tuple[di
     return choices, tree
 
 
-@cache
 def _require_readable_by_hydra(file: Path) -> None:
     if file.read_bytes().startswith((b"\xff\xfe", b"\xfe\xff")):
         raise InputError(f"{file} is saved as UTF-16, which Hydra cannot read. Save it as UTF-8.")

@@ -1,9 +1,12 @@
 """The config groups, their options and the named sweeps: ours, and those in the user's folders."""
 
+import importlib
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -67,14 +70,18 @@ class Options:
     """
 
     user_folders: tuple[Path, ...] = ()
+    # When each of their files was written, so that what was composed before an edit is not reused.
+    versions: tuple[tuple[Path, int], ...] = ()
 
     @classmethod
-    def here(cls, config_dirs: Sequence[str]) -> "Options":
+    def here(cls, config_dirs: Sequence[str | PathLike[str]]) -> "Options":
         for given in config_dirs:
             if not Path(given).is_dir():
                 raise InputError(f"--config-dir {given} is not a folder. Name your conf folder.")
         folders = dict.fromkeys(Path(given).resolve() for given in (*config_dirs, "conf"))
-        return cls(tuple(folder for folder in folders if folder != CONF and folder.is_dir()))
+        own = tuple(folder for folder in folders if folder != CONF and folder.is_dir())
+        files = (file for folder in own for file in folder.rglob("*.yaml") if file.is_file())
+        return cls(own, tuple((file, file.stat().st_mtime_ns) for file in files))
 
     def import_paths(self) -> list[str]:
         """Where the user's classes may be: here, or in or beside a config folder."""
@@ -140,6 +147,15 @@ class Options:
         return Sweep(name, str(content.get("description") or ""), grids, content.get("summary"))
 
 
-def make_importable(paths: list[str]) -> None:
-    """Add folders after the installed packages, so that a stray file cannot replace one."""
-    sys.path += [path for path in paths if path not in sys.path]
+@contextmanager
+def importable(paths: Sequence[str]) -> Iterator[None]:
+    """Look in these folders too; last, so that a stray file cannot replace an installed package."""
+    added = [path for path in paths if path not in sys.path]
+    sys.path += added
+    importlib.invalidate_caches()
+    try:
+        yield
+    finally:
+        for path in added:
+            with suppress(ValueError):
+                sys.path.remove(path)

@@ -15,6 +15,11 @@ from components.errors import InputError, did_you_mean
 from harness.config.options import GROUPS, PLAIN_KEYS, Options
 
 MAX_RUNS = 10_000
+NO_SWEEPERS = (
+    "A sweeper such as Optuna would choose by the test score, and so tune on the test set. "
+    "Tune inside the training fold instead: make the classifier a GridSearchCV or an "
+    "OptunaSearchCV, which is given folds of whole patients. docs/extending.md shows how."
+)
 
 Overrides = dict[str, Any]
 Grid = dict[str, list[Any]]
@@ -32,12 +37,22 @@ def split_words(line: str) -> list[str]:
     return [word for word in words if word]
 
 
-def parse(words: Iterable[str], options: Options, multirun: bool) -> Grid:
+def parse(
+    words: Iterable[str],
+    options: Options,
+    multirun: bool,
+    advice: str = "Add -m to run every combination.",
+) -> Grid:
     """The values to try for each key. A later word replaces an earlier one with the same key."""
     grid: Grid = {}
     for word in words:
         key, equals, text = word.partition("=")
         root = key.lstrip("+").partition(".")[0]
+        if key.startswith("~"):
+            raise InputError(
+                f"{word} removes a key, and a run needs all of its keys. "
+                "Choose the option `none`, or set the key to null."
+            )
         if not equals or not key:
             raise InputError(
                 f"'{word}' is not KEY=VALUE. `python -m harness --help` shows the forms."
@@ -50,8 +65,14 @@ def parse(words: Iterable[str], options: Options, multirun: bool) -> Grid:
         key = key.lstrip("+") if key.lstrip("+") == root else key
         grid[key] = values = _values(key, text, options, multirun)
         if len(values) > 1 and not multirun:
-            raise InputError(f"{word} has several values. Add -m to run every combination.")
+            raise InputError(f"{word} has several values. {advice}")
     return grid
+
+
+def single(words: Iterable[str], options: Options) -> Overrides:
+    """The overrides of a command that takes one combination."""
+    grid = parse(words, options, multirun=False, advice="Give one.")
+    return {key: values[0] for key, values in grid.items()}
 
 
 def expand(grids: Sequence[Grid]) -> list[Overrides]:
@@ -81,6 +102,8 @@ def _values(key: str, text: str, options: Options, multirun: bool) -> list[Any]:
         raise InputError(f"{key}={text} has an empty member. Remove the spare comma.")
     try:
         override = OverridesParser.create().parse_override(f"key={text}")
+        if override.is_interval_sweep():
+            raise InputError(f"{key}={text} is a range for a sweeper to search. {NO_SWEEPERS}")
         if not override.is_sweep_override():
             return [override.value()]
         values = list(islice(override.sweep_iterator(), MAX_RUNS + 1))

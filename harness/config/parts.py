@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from inspect import signature
+from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
@@ -11,7 +12,8 @@ from hydra.utils import instantiate
 
 from components.chain import Chain, MemberProjections
 from components.errors import InputError
-from components.sources import source_digest
+from components.sources import reload_edited, source_digest
+from harness.config.objects import OBJECT, unfitted_copy
 from harness.config.settings import Config
 
 # The keys of a feature set's file that are for the harness, not for its class.
@@ -19,13 +21,17 @@ FEATURE_KEYS = ("delineator", "projection", "columns", "bounds")
 
 
 def locate(target: str) -> Any:
-    """The class or function with this dotted name."""
+    """The class or function with this dotted name, as its file now has it."""
     try:
+        reload_edited(target.rpartition(".")[0] or target)
         return resolve_name(target)
     except Exception as error:  # importing a user's module runs it
+        package = target.partition(".")[0]
+        advice = "Its module must be installed, or be in this folder, or beside --config-dir."
+        if package in ("components", "harness") and any(Path().glob(f"{package}*")):
+            advice = f"`{package}` is this project's own package, so give yours another name."
         raise InputError(
-            f"cannot import {target} ({type(error).__name__}: {error}). Its module must be "
-            "installed, or be in this folder, or beside the folder given as --config-dir."
+            f"cannot import {target} ({type(error).__name__}: {error}). {advice}"
         ) from error
 
 
@@ -33,10 +39,25 @@ def build(settings: Mapping[str, Any] | None, **extra: Any) -> Any:
     """The object that a group's settings describe, with its settings checked; None for `none`."""
     if not settings:
         return None
+    name = settings.get("_target_") or settings[OBJECT]
+    part = unfitted_copy(name) if OBJECT in settings else _instantiated(settings, extra)
+    try:
+        if hasattr(part, "check_settings"):
+            part.check_settings()
+        elif hasattr(part, "_parameter_constraints"):  # scikit-learn's own estimators
+            part._validate_params()
+    except InputError:
+        raise
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} has a wrong setting: {error}") from error
+    return part
+
+
+def _instantiated(settings: Mapping[str, Any], extra: Mapping[str, Any]) -> Any:
     for target in targets(settings):
         locate(target)
     try:
-        part = instantiate(escaped(settings), _convert_="all", _partial_=True)(**extra)
+        return instantiate(escaped(settings), _convert_="all", _partial_=True)(**extra)
     except (InstantiationException, TypeError, ValueError) as error:
         cause = error.__cause__ if isinstance(error, InstantiationException) else error
         if isinstance(cause, InputError):
@@ -44,16 +65,6 @@ def build(settings: Mapping[str, Any] | None, **extra: Any) -> Any:
         raise InputError(
             f"cannot build {settings['_target_']}: {cause or error}. Check its settings."
         ) from error
-    try:
-        if hasattr(part, "check_settings"):
-            part.check_settings()
-        elif hasattr(part, "_parameter_constraints"):  # scikit-learn's own estimators
-            part._validate_params()
-    except (TypeError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(f"{settings['_target_']} has a wrong setting: {error}") from error
-    return part
 
 
 def signature_defaults(node: Mapping[str, Any]) -> dict[str, Any]:
@@ -90,7 +101,8 @@ def targets(settings: Any) -> Iterator[str]:
 
 def code_of(settings: Any) -> list[str]:
     """Digests of the source of each class in nested settings, and of all that it imports."""
-    return [source_digest(locate(target).__module__) for target in targets(settings)]
+    given = [settings[OBJECT].code] if isinstance(settings, Mapping) and OBJECT in settings else []
+    return given + [source_digest(locate(target).__module__) for target in targets(settings)]
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,15 @@
 """A run's config: resolved, plain data that says all there is to say about the run."""
 
+import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import yaml
 
+from components.sources import digest
+from harness.config.objects import OBJECT
 from harness.config.options import GROUPS
-from harness.data.cache import digest
 
 # What becomes of a run, rather than what it computes.
 HANDLING = ("experiment", "store", "force", "save_model", "plots")
@@ -18,7 +20,9 @@ NAME_SEPARATOR = " · "
 
 @dataclass(frozen=True)
 class Config:
-    """Attributes
+    """All that defines a run.
+
+    Attributes
     ----------
     options : each group's option; empty for a group that the run does not use.
     settings : the content of each group in use, and the plain keys.
@@ -62,6 +66,7 @@ class Config:
             key: value for key, value in self.settings.items() if key not in ("store", "force")
         }
         content = {"options": self.options, "changes": self.changes} | settings
+        content = json.loads(json.dumps(content))  # of an object, only its name stays
         header = "# Repeat this run with: python -m harness --config config.yaml force=true\n"
         header *= "external" not in settings
         return header + yaml.safe_dump(
@@ -83,7 +88,7 @@ class Config:
 
 def counted_as(value: Any, owner: Mapping[str, Any]) -> Any:
     """To our classes C=1 is C=1.0. To scikit-learn, max_features=1 is one and 1.0 is all."""
-    is_ours = str(owner.get("_target_", "components.")).startswith("components.")
+    is_ours = str(owner.get("_target_", owner.get(OBJECT, "components."))).startswith("components.")
     return float(value) if is_ours and type(value) is int else value
 
 
@@ -91,8 +96,9 @@ def _canonical(node: Any, owner: Mapping[str, Any] | None = None) -> Any:
     """The same however it was typed. Arguments have no order; classes and members keep theirs."""
     if not isinstance(node, Mapping):
         return counted_as(node, owner or {})
-    keys = sorted(node) if node.keys() & {"_target_", "members"} else node
-    return {key: _canonical(node[key], node if "_target_" in node else owner) for key in keys}
+    is_class = bool(node.keys() & {"_target_", OBJECT})
+    keys = sorted(node) if is_class or "members" in node else node
+    return {key: _canonical(node[key], node if is_class else owner) for key in keys}
 
 
 def flatten(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -1,7 +1,5 @@
 """Arrays kept on disk under a digest of all that they depend on."""
 
-import hashlib
-import json
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,13 +9,9 @@ from typing import Any
 import numpy as np
 
 from components.places import cache_folder, unwritable_cache
+from components.sources import digest
 
 Arrays = dict[str, np.ndarray]
-
-
-def digest(content: Any) -> str:
-    """The SHA-256 of anything that JSON can hold."""
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
 def cached(

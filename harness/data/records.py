@@ -15,8 +15,9 @@ from components.errors import InputError
 from components.evaluation.matching import match_beats
 from components.kernels import in_threads
 from components.labels import LabelScheme
-from components.progress import advance, working_on
+from components.progress import working_on
 from components.sources import source_digest
+from harness.config.objects import OBJECT
 from harness.config.parts import build, code_of, feature_sets
 from harness.config.settings import Config
 from harness.data.cache import Arrays, cached
@@ -78,10 +79,8 @@ class Records:
         partners = match_beats(annotated.samples, found, reference.fs)
         false = np.setdiff1d(np.arange(len(found)), partners)
         false = false[~reference.annotations.in_flutter(found[false])]  # as EC57 has it
-        rows, symbols = (
-            np.append(partners, false),
-            np.append(annotated.symbols, [""] * len(false)).astype(str),
-        )
+        rows = np.append(partners, false)
+        symbols = np.append(annotated.symbols, [""] * len(false)).astype(str)
         table = {
             "record": name,
             "patient": self.catalogue.patient(name),
@@ -99,20 +98,19 @@ class Records:
         sets = feature_sets(config)
         parts = [(build(member.extraction), build(member.delineator)) for member in sets]
         recipes = [[member.extraction, member.delineator] for member in sets]
-        keys = [
-            [recipe, code_of(recipe), source_digest(__name__), self._finding] for recipe in recipes
-        ]
+        keys = [[r, code_of(r), source_digest(__name__), self._finding] for r in recipes]
 
         def of_record(name: str) -> tuple[pd.DataFrame, bool]:
             signals, tables, hits = cache(partial(self.dataset.signals, name)), [], []
             for (extractor, delineator), key in zip(parts, keys, strict=True):
                 compute = partial(self._extract, name, signals, extractor, delineator)
-                arrays, hit = cached(
-                    "features", [self._key(name), self.side_files(name, delineator), key], compute
+                sources = [self._key(name), self.side_files(name, delineator), key]
+                is_live = OBJECT in config["feature"]  # no digest covers all that it may depend on
+                arrays, hit = (
+                    (compute(), False) if is_live else cached("features", sources, compute)
                 )
-                tables.append(
-                    pd.DataFrame(arrays["values"], columns=arrays["columns"].tolist(), copy=False)
-                )
+                columns = arrays["columns"].tolist()
+                tables.append(pd.DataFrame(arrays["values"], columns=columns, copy=False))
                 hits.append(hit)
             return joined(tables, config), all(hits)
 
@@ -172,11 +170,11 @@ class Records:
 
 
 def _each(work: Callable[[str], Any], names: Sequence[str], description: str) -> list[Any]:
-    with working_on(description, len(names)) as bar:
+    with working_on(description, len(names)) as step:
 
         def counted(name: str) -> Any:
             result = work(name)
-            advance(bar)
+            step.advance()
             return result
 
         return in_threads(counted, names)

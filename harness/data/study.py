@@ -8,13 +8,15 @@ import pandas as pd
 
 from components.errors import IncompatibleError, InputError, MethodWarning
 from components.labels import NO_BEAT, UNSCORED
+from components.places import cache_folder, data_folder
+from components.sources import digest
 from components.splits import INTRA_PATIENT, Fold, Split
-from harness.config.parts import build, feature_sets
+from harness.config.parts import build, code_of, feature_sets
 from harness.config.settings import Config
-from harness.data.cache import digest
 from harness.data.records import MISSING, Records
 
 CROSS_DATABASE = "cross-database"
+DATA_GROUPS = ("dataset", "test_dataset", "labels", "split", "beats")
 _latest: dict[str, "Study"] = {}
 
 
@@ -41,9 +43,8 @@ class Study:
     @classmethod
     def of(cls, config: Config) -> "Study":
         """The runs of a sweep mostly share one, so the last few are kept."""
-        key = digest(
-            [config[key] for key in ("dataset", "test_dataset", "labels", "split", "beats", "lead")]
-        )
+        settings = [config[key] for key in (*DATA_GROUPS, "lead")]
+        key = digest([settings, code_of(settings), str(data_folder()), str(cache_folder())])
         study = _latest.pop(key, None)
         _latest[key] = study = study if study and study._is_current() else cls(config)
         if len(_latest) > 4:
@@ -79,6 +80,10 @@ class Study:
         return np.flatnonzero(
             fold.train & self._labelled & (self.beats["detected"] != MISSING).to_numpy()
         )
+
+    def testable(self, fold: Fold) -> np.ndarray:
+        """The rows of the fold's test beats that were found, scored or not."""
+        return np.flatnonzero(fold.test & (self.beats["detected"] != MISSING).to_numpy())
 
     @cached_property
     def test_beats(self) -> str:
@@ -175,7 +180,9 @@ class Study:
                 return
 
     def _is_current(self) -> bool:
-        return all(
+        """Whether the folders still hold these records, and no others."""
+        is_listed = all(records.dataset.catalogue() == records.catalogue for records in self.names)
+        return is_listed and all(
             records.dataset.checksum(name) == checksum
             for records in self.names
             for name, checksum in records.checksums.items()

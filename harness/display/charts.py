@@ -17,7 +17,8 @@ MARKERS = "os^Dv<>P"
 TOP_FEATURES = 20
 MOST_RANGES = 12
 
-matplotlib.rcParams.update(
+# A decorator for whatever draws. It leaves the settings of the user's own plots as they were.
+styled = matplotlib.rc_context(
     {
         "axes.spines.top": False,
         "axes.spines.right": False,
@@ -29,6 +30,7 @@ matplotlib.rcParams.update(
 )
 
 
+@styled
 def png(figure: Figure, dpi: int = 110) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(
@@ -45,6 +47,7 @@ def panels(count: int, columns: int, width: float, height: float) -> tuple[Figur
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 
+@styled
 def confusion(counts: pd.DataFrame, simulated: bool) -> Figure:
     """Counts, shaded by their share of the true class. Every run draws one, so it is kept plain."""
     size = len(counts)
@@ -72,6 +75,7 @@ def confusion(counts: pd.DataFrame, simulated: bool) -> Figure:
     return figure
 
 
+@styled
 def feature_scores(selection: pd.DataFrame) -> Figure:
     """The best features of each selector, scaled to 0..1 (Zhang et al. 2014, Figure 3)."""
     scopes = list(selection.groupby("scope", sort=False))[:20]
@@ -84,6 +88,7 @@ def feature_scores(selection: pd.DataFrame) -> Figure:
     return figure
 
 
+@styled
 def total_feature_scores(selection: pd.DataFrame) -> Figure:
     """Each lead's scaled scores, stacked over the pairs (Zhang et al. 2014, Figure 4)."""
     scopes = selection["scope"].str.partition(".")
@@ -110,6 +115,7 @@ def _scaled(scores: pd.Series) -> pd.Series:
     return (scores - scores.min()) / ((scores.max() - scores.min()) or 1)
 
 
+@styled
 def ranges(table: pd.DataFrame, labels: np.ndarray, used: Sequence[str]) -> Figure:
     """Each class's range, quartiles and mean, by feature (Yeh et al. 2010, Figures 11 and 14)."""
     columns = sorted(table.columns, key=lambda name: name not in used)[:MOST_RANGES]
@@ -126,6 +132,7 @@ def ranges(table: pd.DataFrame, labels: np.ndarray, used: Sequence[str]) -> Figu
     return figure
 
 
+@styled
 def roc(curves: Mapping[str, pd.DataFrame]) -> Figure:
     """A panel per class, and in it a curve per run."""
     classes = list(dict.fromkeys(name for table in curves.values() for name in table)) or [
@@ -148,6 +155,7 @@ def roc(curves: Mapping[str, pd.DataFrame]) -> Figure:
     return figure
 
 
+@styled
 def grouped_bars(percentages: pd.DataFrame, label: str) -> Figure:
     """A group of horizontal bars per row, and in it a bar per column."""
     figure, [axes] = panels(1, 1, 6.4, 1.1 + 0.24 * percentages.size)
@@ -167,6 +175,7 @@ def grouped_bars(percentages: pd.DataFrame, label: str) -> Figure:
     return figure
 
 
+@styled
 def scatter(points: pd.DataFrame, x_label: str, y_label: str, log_x: bool = False) -> Figure:
     """Columns x and y, with a colour and a shape for each value of `kind`."""
     figure, [axes] = panels(1, 1, 6, 3.8)

@@ -1,7 +1,8 @@
 """How metrics are named and written wherever people read them."""
 
-import math
 from collections.abc import Mapping
+
+import pandas as pd
 
 _NAMES = {
     "accuracy": "Acc",
@@ -29,6 +30,7 @@ _PREFIXES = {
     "accuracy": "Acc",
 }
 UNDEFINED = "–"
+SECONDS = ("features_s", "tune_s", "fit_s", "predict_s", "total_s")
 
 
 def heading(metric: str) -> str:
@@ -37,24 +39,20 @@ def heading(metric: str) -> str:
     return _NAMES.get(metric) or (f"{_PREFIXES[prefix]} {rest}" if is_per_class else metric)
 
 
-def is_seconds(metric: str) -> bool:
-    return metric in ("features_s", "tune_s", "fit_s", "predict_s", "total_s")
-
-
 def figure(metric: str, value: float | None, signed: bool = False) -> str:
     """Counts whole, seconds to a tenth, κ and jκ as fractions, and all else in percent."""
-    if value is None or math.isnan(value):
+    if value is None or pd.isna(value):
         return UNDEFINED
     sign = "+" if signed else ""
     if metric.startswith("n_"):
         return f"{value:,.0f}"
     if metric.startswith(("kappa", "jk")):
         return f"{value:{sign}.3f}"
-    return f"{value if is_seconds(metric) else 100 * value:{sign}.1f}"
+    return f"{value if metric in SECONDS else 100 * value:{sign}.1f}"
 
 
 def interval(metric: str, metrics: Mapping[str, float]) -> str:
     """The 95% interval, such as `61.2–70.4`."""
-    if f"{metric}_low" not in metrics:
+    if pd.isna(metrics.get(f"{metric}_low")):
         return UNDEFINED
     return "–".join(figure(metric, metrics[f"{metric}_{end}"]) for end in ("low", "high"))

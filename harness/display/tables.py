@@ -1,7 +1,9 @@
 """Tables as CSV, Markdown and LaTeX, in which text stays text."""
 
 import re
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -22,6 +24,41 @@ _LATEX = {
     "–": "--",
     "\n": " ",
 } | {character: f"\\{character}" for character in "&%$#_{}"}
+
+
+@dataclass
+class Table:
+    """Cells of text, with what must be read above and below them."""
+
+    title: str
+    cells: pd.DataFrame
+    notes: list[str] = field(default_factory=list)
+
+    def as_plain(self) -> dict[str, Any]:
+        """Lists and text only, which can travel in a DataFrame's `attrs`."""
+        return {"title": self.title, "cells": self.cells.to_dict("list"), "notes": self.notes}
+
+    @classmethod
+    def from_plain(cls, plain: dict[str, Any]) -> "Table":
+        return cls(plain["title"], pd.DataFrame(plain["cells"]), plain["notes"])
+
+    def markdown(self) -> str:
+        title = [f"**{markdown_text(self.title)}**\n"] if self.title else []
+        notes = [markdown_text(note) + "\n" for note in self.notes]
+        return "\n".join([*title, to_markdown(self.cells), *notes])
+
+    def latex(self) -> str:
+        """For the booktabs package. A run's id means nothing in print, so it is left out."""
+        cells = self.cells.drop(columns="Id", errors="ignore")
+        header, *rows = (
+            " & ".join(map(latex_text, row)) + r" \\" for row in [cells.columns, *cells.to_numpy()]
+        )
+        alignment = "".join("r" if is_figures(cells[name]) else "l" for name in cells)
+        lines = [r"\begin{table}", r"\centering", rf"\caption{{{latex_text(self.title)}}}"]
+        lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", header, r"\midrule", *rows]
+        lines += [r"\bottomrule", r"\end{tabular}"]
+        lines += [rf"\par{{\footnotesize {latex_text(note)}}}" for note in self.notes]
+        return "\n".join([*lines, r"\end{table}", ""])
 
 
 def to_csv(table: pd.DataFrame) -> str:
@@ -55,19 +92,8 @@ def to_markdown(cells: pd.DataFrame) -> str:
     return "".join(f"| {' | '.join(row)} |\n" for row in [rows[0], rule, *rows[1:]])
 
 
-def to_latex(cells: pd.DataFrame, caption: str) -> str:
-    """A table of text, for the booktabs package."""
-
-    def escape(text: object) -> str:
-        return "".join(_LATEX.get(character, character) for character in str(text))
-
-    header, *rows = (
-        " & ".join(map(escape, row)) + r" \\" for row in [cells.columns, *cells.to_numpy()]
-    )
-    alignment = "".join("r" if is_figures(cells[name]) else "l" for name in cells)
-    lines = [r"\begin{table}", r"\centering", rf"\caption{{{escape(caption)}}}"]
-    lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", header, r"\midrule", *rows]
-    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""])
+def latex_text(text: object) -> str:
+    return "".join(_LATEX.get(character, character) for character in str(text))
 
 
 def is_figures(column: pd.Series) -> bool:

@@ -1,6 +1,6 @@
 """Labelling new recordings with a saved model."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -11,12 +11,11 @@ import wfdb
 from components.datasets.signals import Signals, beside, read_header
 from components.errors import InputError
 from components.labels import REJECTED
-from harness.cli import terminal
 from harness.config.compose import compose
 from harness.config.options import Options
 from harness.config.parts import build
 from harness.display import charts
-from harness.display.tables import to_csv, write_file
+from harness.display.tables import Table, to_csv, write_file
 from harness.store import results
 from harness.store.location import Store
 from harness.store.results import StoredRun
@@ -49,7 +48,8 @@ def predict(
     leads: Sequence[str] | None,
     trusted: Sequence[str],
     options: Options,
-) -> None:
+) -> Iterator[Table]:
+    """Write each record's files, and yield its count of beats by class."""
     paths = [_record_path(text) for text in records]
     _require_room(paths, out)
     if leads and len(leads) > 2:
@@ -76,14 +76,11 @@ def predict(
         }
         for extension, content in files.items():
             write_file(beside(out / path.name, extension), content)
-        terminal.show_table(
-            counts.astype(str).rename(columns=str.capitalize),
+        yield Table(
             f"Record {path.name}: {len(table):,} beats",
+            counts.astype(str).rename(columns=str.capitalize),
+            [f"Wrote {beside(out / path.name, '{' + ','.join(files) + '}')}"],
         )
-        terminal.say(f"Wrote {beside(out / path.name, '{' + ','.join(files) + '}')}")
-    terminal.say(
-        "For research, not diagnosis." + " This model was trained on simulated data." * simulated
-    )
 
 
 def _record_path(text: str) -> Path:
@@ -129,6 +126,7 @@ def _annotation_file(table: pd.DataFrame, model: SavedModel, fs: float) -> bytes
         return Path(folder, f"beats.{ANNOTATOR}").read_bytes()
 
 
+@charts.styled
 def _picture(table: pd.DataFrame, signals: Signals, lead: str, simulated: bool) -> bytes:
     """Strips of ten seconds: round an example of each class, then spread over the record."""
     size, labels = round(STRIP_S * signals.fs), table.set_index("sample")["predicted"]

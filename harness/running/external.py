@@ -1,28 +1,29 @@
 """Predictions that were made elsewhere, as a run on the same leaderboard."""
 
-import warnings
 from collections.abc import Sequence
+from dataclasses import replace
+from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from components.datasets.folder import file_digests
-from components.errors import InputError, MethodWarning
+from components.errors import InputError
 from components.labels import NO_BEAT, REJECTED, UNSCORED
-from components.sources import source_digest
-from harness.cli import terminal
+from components.progress import listener
+from components.sources import digest, source_digest
 from harness.config.compose import compose
 from harness.config.options import Options
-from harness.config.overrides import expand, parse
+from harness.config.overrides import single
 from harness.config.settings import HANDLING, Config
-from harness.data.cache import digest
 from harness.data.records import MISSING
 from harness.data.study import Study
 from harness.running.job import FAILED, execute
 from harness.running.outcome import ANSWER_COLUMNS, Outcome, detection_scores, score_answers
 from harness.running.plan import Plan
 from harness.running.prediction_files import TABLE_SUFFIXES, read_predictions
+from harness.running.sweeping import Batch
 from harness.store import results
 from harness.store.location import Store
 from harness.store.tracking import open_experiment
@@ -30,21 +31,24 @@ from harness.store.tracking import open_experiment
 LEAST_COVERAGE = 0.99
 # The groups that say which beats are tested. The others describe a method, which this has none of.
 TEST_GROUPS = ("dataset", "test_dataset", "labels", "split")
+# What `load` takes may be given again, and is of no account. These may not.
+OF_A_FIT = ("scaler", "selector", "classifier", "distance", "fusion", "save_model", "plots")
 
 
-def score(files: Sequence[Path], words: Sequence[str], name: str | None, options: Options) -> int:
-    """Returns the exit status."""
-    if not files:
+def score(predictions: Any, words: Sequence[str], name: str | None, options: Options) -> Batch:
+    """Store files or tables of predictions as one run."""
+    sources = list(predictions) if isinstance(predictions, list | tuple) else [predictions]
+    if odd := [given for given in sources if not isinstance(given, str | PathLike | pd.DataFrame)]:
+        raise InputError(
+            f"cannot score a {type(odd[0]).__name__}. "
+            "Give a DataFrame with the columns record, sample and predicted, or a file."
+        )
+    sources = [given if isinstance(given, pd.DataFrame) else Path(given) for given in sources]
+    if not sources:
         raise InputError("there is no file to score. Name a CSV file, or WFDB annotation files.")
-    [overrides] = expand([parse(words, options, multirun=False)])
+    overrides = single(words, options)
     for key in overrides:
-        if key.lstrip("+").partition(".")[0] not in (
-            *TEST_GROUPS,
-            "seed",
-            "experiment",
-            "store",
-            "force",
-        ):
+        if key.lstrip("+").partition(".")[0] in OF_A_FIT:
             raise InputError(
                 f"{key} has no bearing on predictions made elsewhere. "
                 f"Give only {', '.join(TEST_GROUPS)} and the like."
@@ -52,30 +56,33 @@ def score(files: Sequence[Path], words: Sequence[str], name: str | None, options
     config = compose(overrides, options)
     study = Study.of(config)
     rates = {record: reference.fs for record, reference in study.testing.references.items()}
-    answers = _answers(study, read_predictions(files, study.testing.catalogue, study.labels, rates))
+    catalogue = study.testing.catalogue
+    # An export's training rows may come back too, and be another dataset's.
+    trained = [name for name in study.names[study.training] if name not in catalogue.names]
+    given = read_predictions(
+        sources, replace(catalogue, names=[*catalogue.names, *trained]), study.labels, rates
+    )
+    answers = _answers(study, given)
 
-    name = name or _default_name(files[0], list(rates))
-    content = sorted(file_digests(file)[0] for file in files)
+    name = name or _default_name(sources[0], list(rates))
+    content = answers.to_csv(index=False)
     plan = Plan(
         _external(config, name), study.checksum(config), digest([content, source_digest(__name__)])
     )
     store, experiment = Store.at(config["store"]), plan.config["experiment"]
-    verdict = execute(
-        plan,
-        store,
-        open_experiment(store, experiment, "Predictions made elsewhere, scored here."),
-        lambda _: _outcome(study, answers),
+    experiment_id = open_experiment(store, experiment, "Predictions made elsewhere, scored here.")
+    verdict = execute(plan, store, experiment_id, lambda _: _outcome(study, answers))
+    if verdict.status == FAILED:
+        return Batch(store, [], [verdict])
+    return Batch(
+        store, [results.find_run(results.read_runs(store, experiment), verdict.run_id)], []
     )
-    terminal.show_verdict(verdict, 1, 1)
-    failed = verdict.status == FAILED
-    if not failed:
-        terminal.show_run(results.find_run(results.read_runs(store, experiment), verdict.run_id))
-    terminal.show_closing(int(not failed), {}, [verdict] * failed, store)
-    return int(failed)
 
 
-def _default_name(file: Path, records: list[str]) -> str:
+def _default_name(file: Path | pd.DataFrame, records: list[str]) -> str:
     """`cnn` for cnn.csv, for 100.cnn, and for cnn/100.csv."""
+    if isinstance(file, pd.DataFrame):
+        return "predictions"
     if file.stem not in records:
         return file.stem
     return file.resolve().parent.name if file.suffix.lower() in TABLE_SUFFIXES else file.suffix[1:]
@@ -98,10 +105,8 @@ def _answers(study: Study, given: pd.DataFrame) -> pd.DataFrame:
                 f"none of the records {', '.join(ignored[:6])} is tested by this split. "
                 "Give the right split=NAME."
             )
-        warnings.warn(
-            f"this split does not test {', '.join(ignored)}, so their rows are ignored.",
-            MethodWarning,
-            stacklevel=1,
+        listener().note(
+            f"This split does not test {', '.join(ignored)}, so their rows are ignored."
         )
     repeated = (np.sum([fold.test for fold in study.folds], axis=0) > 1).any()
     given = given[given["predicted"] != NO_BEAT].sort_values("sample", kind="stable")

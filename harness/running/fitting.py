@@ -1,7 +1,6 @@
 """One fold: fit, predict, and note what the fit chose."""
 
 import json
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
@@ -14,6 +13,7 @@ from components.chain import fit_with
 from components.errors import InputError
 from components.fusion import Fusion
 from components.kernels import working_time
+from components.progress import collected_warnings
 from harness.data.cache import Arrays, cached
 
 
@@ -59,7 +59,10 @@ def timed(seconds: dict[str, float], name: str) -> Iterator[None]:
 
 
 def run_fold(model: Any, data: FoldData, with_scores: bool, key: Any, refit: bool) -> FoldResult:
-    """A fusion's opinions are cached under `key`, so that another rule needs no second fit."""
+    """Fit a copy of the model, and classify the test beats.
+
+    A fusion's opinions are cached under `key`, so that another rule needs no second fit.
+    """
     if not isinstance(model, Fusion):
         fitted, notes = _fit(model, data)
         with timed(notes.seconds, "predict_s"):
@@ -87,17 +90,18 @@ def run_fold(model: Any, data: FoldData, with_scores: bool, key: Any, refit: boo
 
 def _fit(model: Any, data: FoldData) -> tuple[Any, FitNotes]:
     notes = FitNotes(len(data.labels))
-    with warnings.catch_warnings(record=True) as caught, timed(notes.seconds, "fit_s"):
-        warnings.simplefilter("always", UserWarning)
+    with collected_warnings() as notes.warnings, timed(notes.seconds, "fit_s"):
         fitted = fit_with(model, data.train, data.labels, **data.context)
-    notes.warnings = list(dict.fromkeys(str(warning.message) for warning in caught))
     tune_s = 0.0
     for scope, chain in fitted.chains():
         notes.features += [
             name for name in chain.inputs_.get("classifier", ()) if name not in notes.features
         ]
-        judged = [getattr(step, "cv_bcr_", None) for step in chain.steps_.values()]
-        notes.cv_bcr += [float(bcr) for bcr in judged if bcr is not None][-1:]
+        judged = [
+            s.cv_bcr_ for s in chain.steps_.values() if getattr(s, "cv_bcr_", None) is not None
+        ]
+        if judged:  # the last step that was tuned has judged those before it too
+            notes.cv_bcr.append(float(judged[-1]))
         for role, step in chain.steps_.items():
             group = "feature.projection" if role == "projection" else role
             tuned = getattr(step, "tuned_", None) or getattr(step, "best_params_", {})

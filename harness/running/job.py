@@ -1,14 +1,12 @@
 """Carrying out one plan exactly once, and keeping whatever comes of it."""
 
 import traceback
-import warnings
 from collections.abc import Callable
-from concurrent.futures import Future
 from dataclasses import dataclass, field, replace
-from threading import Thread
 from time import perf_counter
 
 from components.errors import InputError, StorageError
+from components.progress import collected_warnings, listener
 from harness.config.parts import build, with_defaults
 from harness.data.study import Study
 from harness.display.tables import markdown_text
@@ -31,15 +29,21 @@ class Verdict:
     status: str
     run_id: str = ""
     metrics: dict[str, float] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
     reason: str = ""
     bad_input: bool = False
+    traceback: str = ""
+
+    @property
+    def explanation(self) -> str:
+        has_more = self.run_id and not self.bad_input
+        return self.reason + (f" (run {self.run_id[:8]} has the traceback)" if has_more else "")
 
 
 def execute(
     plan: Plan, store: Store, experiment_id: str, compute: Callable[[Plan], Outcome] | None = None
 ) -> Verdict:
-    """Only trouble with the store or the cache, and an interruption, are raised."""
+    """Make the run unless it is done. A failure is a verdict; only trouble with the store or the
+    cache, and an interruption, are raised."""
     with locked(store, experiment_id, plan.combination):
         earlier = results.read_runs(store, plan.config["experiment"], plan.combination)
         for run in results.latest_finished(earlier):
@@ -70,23 +74,20 @@ def _attempt(
     plan: Plan, store: Store, experiment_id: str, compute: Callable[[Plan], Outcome]
 ) -> Verdict:
     config, started = plan.config, perf_counter()
-    identity = {
+    tags = {
         "identity": plan.identity,
         "combination": plan.combination,
         "method": config.method()[:32],
+        "data_checksum": plan.data,
+        "code_digest": plan.code[:16],
+        **environment_tags(),
     }
-    tags = (
-        identity | {"data_checksum": plan.data, "code_digest": plan.code[:16]} | environment_tags()
-    )
     log = RunLog(store, experiment_id, config.name, tags)
     files = {"config.yaml": config.as_yaml().encode()}
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", UserWarning)
-            outcome = _interruptibly(lambda: compute(plan))
-        messages = list(
-            dict.fromkeys([*outcome.warnings, *(str(warning.message) for warning in caught)])
-        )
+        with collected_warnings() as caught:
+            outcome = listener().attend(lambda: compute(plan))
+        messages = list(dict.fromkeys([*outcome.warnings, *caught]))
         log.log_files(files | outcome.files)
         _log_datasets(log, plan)
         outcome.tags |= {
@@ -111,25 +112,9 @@ def _attempt(
         log.log_files(files | {"traceback.txt": traceback.format_exc().encode()})
         log.log(parameters=config.parameters())
         log.abandon("FAILED", reason)
-        return Verdict(config.name, FAILED, log.id, reason=reason, bad_input=bad_input)
-    return Verdict(config.name, FINISHED, log.id, outcome.metrics, messages)
-
-
-def _interruptibly(work: Callable[[], Outcome]) -> Outcome:
-    """Python handles Ctrl-C only between its own steps, so the main thread merely waits."""
-    future: Future[Outcome] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(work())
-        except BaseException as error:
-            future.set_exception(error)
-
-    worker = Thread(target=run, daemon=True)
-    worker.start()
-    while worker.is_alive():
-        worker.join(0.2)
-    return future.result()
+        details = "" if bad_input else traceback.format_exc()
+        return Verdict(config.name, FAILED, log.id, {}, reason, bad_input, details)
+    return Verdict(config.name, FINISHED, log.id, outcome.metrics)
 
 
 def _log_datasets(log: RunLog, plan: Plan) -> None:

@@ -1,45 +1,31 @@
 """Handing plans to a Hydra launcher: in this process, or through joblib, Ray or SLURM."""
 
 import base64
-import json
+import pickle
 import shutil
-import uuid
 import zlib
 from collections.abc import Sequence
 from copy import deepcopy
-from dataclasses import asdict, dataclass
-from importlib.util import find_spec
+from dataclasses import dataclass
 
+import cloudpickle
 from hydra._internal.callbacks import Callbacks
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra.core.hydra_config import HydraConfig
-from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.core.plugins import Plugins
-from hydra.core.utils import JobStatus, setup_globals
-from hydra.errors import HydraException
-from hydra.types import HydraContext, RunMode
+from hydra.core.utils import JobStatus
+from hydra.types import HydraContext
 from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import OmegaConfBaseException
 
 from components.errors import InputError, StorageError
 from components.places import cache_folder
-from components.progress import working_on
-from harness.cli import terminal
+from components.progress import Listener, listener, listening, working_on
 from harness.config.compose import loader
-from harness.config.options import Options, make_importable
-from harness.config.parts import escaped
-from harness.config.settings import Config
-from harness.running.job import FAILED, Verdict, execute
+from harness.config.options import Options, importable
+from harness.display.notation import figure
+from harness.running.job import FAILED, FINISHED, Verdict, execute
 from harness.running.plan import Plan
 from harness.store.location import Store
-
-# The launchers that need an extra, with its name and the module that it brings.
-EXTRAS = {
-    "joblib": ("joblib", "hydra_plugins.hydra_joblib_launcher"),
-    "ray": ("ray", "ray"),
-    "submitit_local": ("slurm", "submitit"),
-    "submitit_slurm": ("slurm", "submitit"),
-}
 
 
 @dataclass
@@ -50,21 +36,29 @@ class Task:
     experiment_ids: dict[str, str]
     import_paths: list[str]
     total: int
+    listener: Listener
     broken: StorageError | None = None
 
     def __call__(self, job: DictConfig) -> Verdict:
+        """The way in for a launcher's worker."""
         if self.broken:
             raise self.broken
-        make_importable(self.import_paths)
-        number, content = json.loads(zlib.decompress(base64.b64decode(job.plan)))
-        plan = Plan(**content | {"config": Config(**content["config"])})
         try:
-            with working_on(f"{number}/{self.total} {plan.config.name}"):
-                verdict = execute(plan, self.store, self.experiment_ids[plan.config["experiment"]])
+            with importable(self.import_paths), listening(self.listener):
+                return self.carry_out(*pickle.loads(zlib.decompress(base64.b64decode(job.plan))))
         except StorageError as error:
             self.broken = error
             raise
-        terminal.show_verdict(verdict, number, self.total)
+
+    def carry_out(self, number: int, plan: Plan) -> Verdict:
+        place, name = f"{number}/{self.total}", plan.config.name
+        with working_on(f"{place} {name}"):
+            verdict = execute(plan, self.store, self.experiment_ids[plan.config["experiment"]])
+        result, metrics = verdict.status, verdict.metrics
+        if result == FINISHED:
+            result = f"BCR {figure('bcr', metrics.get('bcr'))}, {metrics['total_s']:.1f} s"
+        if self.total > 1:
+            listener().note(f"[{place}] {name}: {result}")
         return verdict
 
 
@@ -80,32 +74,10 @@ class _JobConfigs(ConfigLoaderImpl):
         return config
 
 
-def launcher_config(words: Sequence[str]) -> DictConfig:
-    """Compose the `hydra/launcher=...` and `hydra.launcher...` words of a command."""
-    for word in words:
-        extra, module = EXTRAS.get(word.removeprefix("hydra/launcher="), ("", ""))
-        if extra and not all(find_spec(name) for name in (module.partition(".")[0], module)):
-            raise InputError(
-                f"{word} needs an extra. In the checkout, run `pip install -e '.[{extra}]'`."
-            )
-    setup_globals()
-    if not any(word.startswith("hydra.sweep.dir=") for word in words):  # Hydra's own files
-        scratch = escaped(str(cache_folder() / "launches" / uuid.uuid4().hex))
-        words = [*words, f"hydra.sweep.dir={QuotedString(scratch, Quote.single).with_quotes()}"]
-    try:
-        config = loader(Options()).load_configuration(
-            "launch", list(words), RunMode.MULTIRUN, from_shell=False
-        )
-    except (HydraException, OmegaConfBaseException) as error:
-        raise InputError(
-            f"cannot use {words[0]}: {str(error).splitlines()[0]}. "
-            f"The launchers are basic, {', '.join(EXTRAS)}."
-        ) from error
-    return config
-
-
-def launch(plans: Sequence[Plan], task: Task, config: DictConfig) -> list[Verdict]:
-    """Run every plan. A worker that dies fails its own run, not the others."""
+def launch(plans: Sequence[Plan], task: Task, config: DictConfig | None) -> list[Verdict]:
+    """Run every plan: through the launcher of `config`, or without one, here and in turn."""
+    if config is None:
+        return [task.carry_out(number, plan) for number, plan in enumerate(plans, 1)]
     HydraConfig.instance().set_config(config)
     context = HydraContext(
         config_loader=_JobConfigs(loader(Options()).get_search_path()), callbacks=Callbacks(config)
@@ -114,9 +86,7 @@ def launch(plans: Sequence[Plan], task: Task, config: DictConfig) -> list[Verdic
         hydra_context=context, task_function=task, config=config
     )
     # A job carries its whole plan, so that later edits of a YAML file cannot reach it.
-    packed = (
-        zlib.compress(json.dumps([n, asdict(plan)]).encode()) for n, plan in enumerate(plans, 1)
-    )
+    packed = (zlib.compress(cloudpickle.dumps(job)) for job in enumerate(plans, 1))
     jobs = [[f"plan={base64.b64encode(plan).decode()}"] for plan in packed]
     try:
         returns = launcher.launch(jobs, initial_job_idx=0)

@@ -1,17 +1,15 @@
 """Checking every combination, and giving it an identity, before any is run."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from components.errors import IncompatibleError, InputError
 from components.progress import track
-from components.sources import source_digest
-from harness.config.compose import UnknownSettingError, compose
-from harness.config.options import Options
-from harness.config.overrides import Overrides
+from components.sources import digest, source_digest
+from harness.config.objects import OBJECT
+from harness.config.options import GROUPS
 from harness.config.parts import build, build_model, code_of, feature_sets
 from harness.config.settings import Config
-from harness.data.cache import digest
 from harness.data.study import Study
 from harness.running import runner
 from harness.store.results import StoredRun
@@ -31,7 +29,8 @@ class Plan:
 
     @classmethod
     def of(cls, config: Config, study: Study) -> "Plan":
-        code = digest([code_of(config.settings), source_digest(runner.__name__)])
+        parts = {group: code_of(config.settings.get(group)) for group in GROUPS}
+        code = digest([parts, source_digest(runner.__name__)])
         return cls(config, study.checksum(config), code)
 
     @property
@@ -68,32 +67,6 @@ class Agenda:
     skipped: dict[str, str] = field(default_factory=dict)  # a reason by run name
 
 
-def compose_all(
-    combinations: Sequence[Overrides], options: Options, required: Collection[str]
-) -> list[Config]:
-    """A setting applies to the options that have it, and is an error only if none does.
-
-    `required` are the keys that the user typed. A sweep's own settings of a group that is among
-    them may go unused, since they were meant for another option.
-    """
-    configs, refusals, accepted = [], {}, set[str]()
-    for overrides in map(dict, track(combinations, "composing")):
-        while True:
-            try:
-                configs.append(compose(overrides, options))
-                break
-            except UnknownSettingError as error:
-                if error.key not in overrides:
-                    raise
-                refusals[error.key] = error
-                del overrides[error.key]
-        accepted |= overrides.keys()
-    for key, error_of_key in refusals.items():
-        if key not in accepted and (key in required or key.partition(".")[0] not in required):
-            raise error_of_key
-    return configs
-
-
 def make_agenda(configs: Sequence[Config], default_experiment: str | None) -> Agenda:
     """Each distinct run once. One that makes no sense is skipped, unless they all are."""
     agenda, seen, sound = Agenda(), set(), []
@@ -126,6 +99,11 @@ def _check_parts(config: Config) -> None:
     for member in feature_sets(config):
         build(member.extraction)
     model = build_model(config)
+    if config["save_model"] and OBJECT in config["feature"]:
+        raise IncompatibleError(
+            "a saved model finds its feature set by name, and an object has none. "
+            "Put the class in a module with a YAML file, or drop save_model."
+        )
     if "roc" in config["plots"] and not hasattr(model, "predict_proba"):
         raise IncompatibleError(
             "ROC curves need class scores, which this classifier does not give. "

@@ -20,10 +20,14 @@ OPTIONAL = ("fold",)
 DELIMITERS = ",;\t|"
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", "")
 LINES_ABOVE_HEADER = 50
+TABLE = "the table"  # what messages call a DataFrame
 
 
 def read_predictions(
-    files: Sequence[Path], catalogue: Catalogue, labels: LabelScheme, rates: Mapping[str, float]
+    files: Sequence[Path | pd.DataFrame],
+    catalogue: Catalogue,
+    labels: LabelScheme,
+    rates: Mapping[str, float],
 ) -> pd.DataFrame:
     """A table of record, sample, predicted, fold (−1 if not given) and `where`, for messages.
 
@@ -50,13 +54,17 @@ def read_predictions(
             seen[beat] = where
             rows.append((*beat, known[label], where))
     if not rows:
-        raise InputError(f"{files[0]} has no predictions. Give a row for each beat.")
+        first = files[0] if isinstance(files[0], Path) else TABLE
+        raise InputError(f"{first} has no predictions. Give a row for each beat.")
     return pd.DataFrame(rows, columns=["record", "sample", "fold", "predicted", "where"])
 
 
 def _entries(
-    file: Path, catalogue: Catalogue, labels: LabelScheme, rates: Mapping[str, float]
+    file: Path | pd.DataFrame, catalogue: Catalogue, labels: LabelScheme, rates: Mapping[str, float]
 ) -> Iterator[tuple[str, dict[str, str]]]:
+    if isinstance(file, pd.DataFrame):
+        yield from _table_rows(file, TABLE)
+        return
     if not file.is_file():
         raise InputError(f"there is no file {file}. Give a CSV file, or WFDB annotation files.")
     if file.suffix.lower() in (".xlsx", ".xls", ".ods"):
@@ -75,12 +83,32 @@ def _entries(
                 yield f"{file.name} annotation {number}", cells
     elif file.suffix.lower() == ".parquet":
         try:
-            text = pd.read_parquet(file).to_csv(index=False)
+            table = pd.read_parquet(file)
         except (OSError, ValueError) as error:
             raise InputError(f"{file} is not a Parquet file ({error}). Write it again.") from error
-        yield from _csv_rows(text, file)
+        yield from _table_rows(table, file.name)
     else:
         yield from _csv_rows(_decoded(file.read_bytes()), file)
+
+
+def _table_rows(table: pd.DataFrame, name: str) -> Iterator[tuple[str, dict[str, str]]]:
+    if named := [level for level in table.index.names if level in NEEDED and level not in table]:
+        table = table.reset_index(named)
+    table = table.rename(columns=lambda column: str(column).strip().casefold())
+    for column in NEEDED:
+        if list(table.columns).count(column) != 1:
+            raise InputError(
+                f"{name} needs one column '{column}'. Give it record, sample and predicted."
+            )
+    cells = table.filter([*NEEDED, *OPTIONAL]).astype(object).fillna("")
+    for number, row in enumerate(cells.to_dict("records")):
+        yield _filled(f"row {number} of {name}", {key: str(row[key]).strip() for key in row})
+
+
+def _filled(where: str, cells: dict[str, str]) -> tuple[str, dict[str, str]]:
+    if empty := [name for name in NEEDED if not cells.get(name)]:
+        raise InputError(f"{where} has nothing under '{empty[0]}'. Fill it in, or remove the line.")
+    return where, cells
 
 
 def _decoded(content: bytes) -> str:
@@ -103,10 +131,8 @@ def _csv_rows(text: str, file: Path) -> Iterator[tuple[str, dict[str, str]]]:
     reader = csv.reader(lines[start + 1 :], delimiter=delimiter, skipinitialspace=True)
     try:
         for row in reader:
-            cells, where = (
-                [_trimmed(cell) for cell in row],
-                f"{file.name} line {start + 1 + reader.line_num}",
-            )
+            cells = [_trimmed(cell) for cell in row]
+            where = f"{file.name} line {start + 1 + reader.line_num}"
             if not any(cells) or _is_comment(cells) or [cell.casefold() for cell in cells] == names:
                 continue
             if any(cells[len(names) :]):
@@ -116,12 +142,7 @@ def _csv_rows(text: str, file: Path) -> Iterator[tuple[str, dict[str, str]]]:
                         "Correct it."
                     )
                 cells = cells[1:]  # R writes an index without a heading
-            found = dict(zip(names, cells, strict=False))
-            if empty := [name for name in NEEDED if not found.get(name)]:
-                raise InputError(
-                    f"{where} has nothing under '{empty[0]}'. Fill it in, or remove the line."
-                )
-            yield where, found
+            yield _filled(where, dict(zip(names, cells, strict=False)))
     except csv.Error as error:
         raise InputError(
             f"{file.name} line {start + 1 + reader.line_num} is not CSV ({error}). Correct it."

@@ -7,7 +7,6 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from components.kernels import thread_count
 from components.places import APPLICATION
 from components.sources import LIBRARIES, library_version
 from harness.config.options import HOME
@@ -15,9 +14,11 @@ from harness.config.options import HOME
 
 @cache
 def environment_tags() -> dict[str, str]:
+    from components.kernels import thread_count  # brings numba, which `--version` can do without
+
     libraries = (*LIBRARIES.values(), "hydra-core", "mlflow")
     return {
-        "code_version": _code_version(),
+        "code_version": code_version(),
         "libraries": " ".join(f"{name}=={library_version(name)}" for name in libraries),
         "python": platform.python_version(),
         "processor": processor(),
@@ -33,7 +34,7 @@ def processor() -> str:
     return platform.processor() or platform.machine()
 
 
-def _code_version() -> str:
+def code_version() -> str:
     """The release; in a checkout, with its commit, and `-dirty` if it has been edited."""
     version = library_version(APPLICATION)
     if (HOME / ".git").exists():

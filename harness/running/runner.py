@@ -12,7 +12,6 @@ from components.progress import track
 from components.splits import INTRA_PATIENT, Fold
 from harness.config.parts import build_model, outlier_bounds
 from harness.config.settings import Config
-from harness.data.records import MISSING
 from harness.data.study import Study
 from harness.running.fit_report import describe_fits
 from harness.running.fitting import FoldData, FoldResult, run_fold, timed
@@ -20,7 +19,7 @@ from harness.running.outcome import ANSWER_COLUMNS, Outcome, score_answers
 
 
 def evaluate(config: Config, study: Study, fit_key: str) -> Outcome:
-    """`fit_key` is the same for runs whose fitted models are."""
+    """Fit and score one config. Runs whose fitted models are the same share their `fit_key`."""
     seconds: dict[str, float] = {}
     with timed(seconds, "features_s"):
         table, from_cache = study.features(config)
@@ -44,13 +43,8 @@ def evaluate(config: Config, study: Study, fit_key: str) -> Outcome:
     return outcome
 
 
-def _found(study: Study, fold: Fold) -> np.ndarray:
-    """The rows of the test beats that were found. Unscored ones are classified too, for EC57."""
-    return np.flatnonzero(fold.test & (study.beats["detected"] != MISSING).to_numpy())
-
-
 def fold_data(config: Config, study: Study, table: pd.DataFrame, fold: Fold) -> FoldData:
-    """Nothing of the test beats but their features goes in."""
+    """One fold's training table and labels, and its test table without labels."""
     rows = study.trainable(fold)
     labels, records, patients = (
         _as_strings(study.beats[name].iloc[rows]) for name in ("true", "record", "patient")
@@ -61,7 +55,7 @@ def fold_data(config: Config, study: Study, table: pd.DataFrame, fold: Fold) -> 
         "groups": None if study.protocol == INTRA_PATIENT else patients,
         "inliers": inliers_of(train, labels, outlier_bounds(config)),
     }
-    return FoldData(train, labels, context, table.iloc[_found(study, fold)].reset_index(drop=True))
+    return FoldData(train, labels, context, table.iloc[study.testable(fold)].reset_index(drop=True))
 
 
 def _answers(study: Study, fold: Fold, result: FoldResult) -> pd.DataFrame:
@@ -74,7 +68,7 @@ def _answers(study: Study, fold: Fold, result: FoldResult) -> pd.DataFrame:
             f"score_{name}": own for name, own in zip(result.classes, result.scores.T, strict=True)
         }
     beats = study.beats.loc[fold.test, ANSWER_COLUMNS]
-    return beats.join(pd.DataFrame(given, index=_found(study, fold))).fillna(missed)
+    return beats.join(pd.DataFrame(given, index=study.testable(fold))).fillna(missed)
 
 
 def _as_strings(column: pd.Series) -> np.ndarray:

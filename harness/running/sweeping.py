@@ -1,81 +1,73 @@
-"""The run command: one run, a grid, or a named sweep."""
+"""One run, a grid or a named sweep: plan it, launch what is not done, and gather the results."""
 
 from collections.abc import Sequence
-from pathlib import Path
+from dataclasses import dataclass, field
 
-from components.errors import InputError, require_choice
-from harness.analysis import leaderboard, summaries
-from harness.cli import terminal
-from harness.config.compose import from_file
-from harness.config.options import Options, Sweep, make_importable
-from harness.config.overrides import expand, parse, split_words
+from components.errors import InputError
+from components.progress import listener
+from harness.config.launchers import launcher_config
+from harness.config.options import Options, Sweep
+from harness.config.request import Request
 from harness.running.job import FAILED, Verdict
-from harness.running.launch import Task, launch, launcher_config
-from harness.running.plan import Plan, compose_all, make_agenda
+from harness.running.launch import Task, launch
+from harness.running.plan import Plan, make_agenda
 from harness.store import results
 from harness.store.location import Store
 from harness.store.tracking import open_experiment, relocate
 
-ROWS_AFTER_A_SWEEP = 20
-
 Rows = dict[tuple[str, str], results.StoredRun]
 
 
-def run(words: Sequence[str], multirun: bool, options: Options, config_file: Path | None) -> int:
-    """Returns the exit status."""
-    make_importable(options.import_paths())
-    for_hydra = [word for word in words if word.lstrip("+").startswith(("hydra/", "hydra."))]
-    names = [word.removeprefix("sweep=") for word in words if word.startswith("sweep=")]
-    sweep = options.sweep(names[-1]) if names else None
-    given = [word for word in words if word not in for_hydra and not word.startswith("sweep=")]
-    common = parse(given, options, multirun or bool(sweep))
-    grids = [
-        parse(split_words(line), options, True) | common
-        for line in (sweep.grids if sweep else [""])
-    ]
-    launcher = launcher_config(for_hydra)
-    if sweep:
-        require_choice(
-            f"the summary of sweep {sweep.name}", sweep.summary, [None, *summaries.NAMED]
-        )
-    summary = summaries.NAMED[sweep.summary] if sweep and sweep.summary else None
-    if "subsets(" in " ".join([*words, *(sweep.grids if sweep else ())]):
-        summary = summary or summaries.subsets
+@dataclass
+class Batch:
+    """What came of a command's combinations."""
 
-    if config_file:
-        configs = [from_file(config_file, overrides) for overrides in expand(grids)]
-    else:
-        configs = compose_all(expand(grids), options, required=common)
-    agenda = make_agenda(configs, sweep.name if sweep else None)
+    store: Store
+    runs: list[results.StoredRun]  # those that are finished, now or earlier
+    failures: list[Verdict]
+    skipped: dict[str, str] = field(default_factory=dict)  # a reason by run name
+
+    def failed(self) -> dict[str, str]:
+        """The reason for each failure, by run name."""
+        return {failure.name: failure.explanation for failure in self.failures}
+
+    def doubts(self) -> list[str]:
+        """All that a caller should hear of besides the scores."""
+        return [
+            *(f"{run.name}: {doubt}" for run in self.runs for doubt in run.warnings),
+            *(f"skipped {name}: {reason}" for name, reason in self.skipped.items()),
+            *(f"failed {name}: {reason}" for name, reason in self.failed().items()),
+        ]
+
+    def error(self) -> InputError | None:
+        """What to raise if there is nothing to show."""
+        if self.runs or not self.failures:
+            return None
+        error = InputError(f"{self.failures[0].name} failed: {self.failures[0].explanation}")
+        error.add_note(self.failures[0].traceback)
+        return error
+
+
+def run_all(request: Request, options: Options) -> Batch:
+    launcher = launcher_config(request.for_hydra) if request.for_hydra else None
+    agenda = make_agenda(request.configs, request.sweep.name if request.sweep else None)
     for name, reason in agenda.skipped.items():
-        terminal.say(f"skipped {name}: {reason}")
-    store = Store.at(configs[0]["store"])
+        listener().note(f"skipped {name}: {reason}")
+    store = Store.at(request.configs[0]["store"])
     relocate(store)
     earlier = _stored(agenda.plans, store)
     pending = [plan for plan in agenda.plans if not _is_done(plan, earlier)]
     # Opening an experiment imports MLflow, which a sweep that is already done can do without.
-    opened = {plan.config["experiment"]: plan for plan in (agenda.plans if summary else pending)}
     ids = {
-        name: open_experiment(store, name, _description(plan, sweep, options))
-        for name, plan in opened.items()
+        name: open_experiment(store, name, _description(plan, request.sweep, options))
+        for name, plan in {plan.config["experiment"]: plan for plan in pending}.items()
     }
     if done := len(agenda.plans) - len(pending):
-        terminal.say(f"{done} of {len(agenda.plans)} already done; force=true runs them again")
-    task = Task(store, ids, options.import_paths(), len(pending))
+        listener().note(f"{done} of {len(agenda.plans)} already done; force=true runs them again")
+    task = Task(store, ids, options.import_paths(), len(pending), listener())
     verdicts = launch(pending, task, launcher) if pending else []
-
     runs = _finished_runs(agenda.plans, earlier, store)
-    failures = _failures(pending, verdicts, runs)
-    if len(configs) == 1 and runs:
-        terminal.show_run(runs[0])
-    else:
-        leaderboard.show(runs, top=ROWS_AFTER_A_SWEEP)
-    if summary and len(runs) > 1:
-        summaries.keep(summary, runs, store, ids[runs[0].experiment])
-    if len(configs) == 1 and failures and failures[0].bad_input:
-        raise InputError(failures[0].reason)
-    terminal.show_closing(len(runs), agenda.skipped, failures, store)
-    return 1 if failures else 0
+    return Batch(store, runs, _failures(pending, verdicts, runs), agenda.skipped)
 
 
 def _description(plan: Plan, sweep: Sweep | None, options: Options) -> str:

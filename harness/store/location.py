@@ -17,9 +17,9 @@ class Store:
     location: str
 
     @classmethod
-    def at(cls, folder: str | None) -> "Store":
+    def at(cls, folder: str | os.PathLike[str] | None) -> "Store":
         """The given folder; failing that MLFLOW_TRACKING_URI; failing that, this folder."""
-        uri = folder if folder is not None else os.environ.get("MLFLOW_TRACKING_URI", "")
+        uri = str(folder) if folder is not None else os.environ.get("MLFLOW_TRACKING_URI", "")
         if uri.startswith(SQLITE):
             return cls(str(Path(unquote(uri.removeprefix(SQLITE))).resolve()))
         if "://" in uri or (folder is None and uri == "databricks"):

@@ -5,6 +5,8 @@ to import. Any other is read through that client, page by page.
 """
 
 import io
+import logging
+import os
 import sqlite3
 from collections import defaultdict
 from collections.abc import Iterator
@@ -36,12 +38,43 @@ class StoredRun:
     tags: dict[str, str] = field(default_factory=dict)
     metrics: dict[str, float] = field(default_factory=dict)
 
+    @property
+    def warnings(self) -> list[str]:
+        return self.tags.get("warnings", "").splitlines()
+
+
+NO_TELEMETRY = {"MLFLOW_DISABLE_TELEMETRY": "true"}
+# For the length of our own calls, unless the user has set them.
+MLFLOW_SETTINGS = {
+    "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
+    "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
+    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "2",  # or it would wait minutes on a server that is down
+    "MLFLOW_HTTP_REQUEST_TIMEOUT": "30",
+}
+
+
+@contextmanager
+def _quiet_mlflow() -> Iterator[None]:
+    """We report MLflow's errors ourselves, without their SQL. Only its telemetry stays off."""
+    os.environ.update({name: os.environ.get(name, off) for name, off in NO_TELEMETRY.items()})
+    unset = {name: value for name, value in MLFLOW_SETTINGS.items() if name not in os.environ}
+    disabled = logging.root.manager.disable
+    os.environ.update(unset)
+    logging.disable()
+    try:
+        yield
+    finally:
+        logging.disable(disabled)
+        for name in unset:
+            os.environ.pop(name, None)
+
 
 @contextmanager
 def store_errors(store: Store) -> Iterator[None]:
-    """Whatever the disk, the database or the server raises, as one clear message."""
+    """Use the store. What the disk, the database or the server raises becomes one clear message."""
     try:
-        yield
+        with _quiet_mlflow():
+            yield
     except InputError:
         raise
     except Exception as error:

@@ -5,6 +5,7 @@ in this namespace only, and imports them all at every start, so the heavy import
 """
 
 import logging
+import os
 from collections.abc import Sequence
 
 from hydra.core.utils import JobReturn, JobStatus
@@ -28,6 +29,7 @@ class RayLauncher(Launcher):
     def launch(
         self, job_overrides: Sequence[Sequence[str]], initial_job_idx: int
     ) -> Sequence[JobReturn]:
+        os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
         import joblib
         import ray
         from ray.util.joblib import register_ray

@@ -137,4 +137,7 @@ def test_a_forced_run_that_never_starts_is_a_failure(harness, monkeypatch):
     words = (*SMALL, "feature=rr", "classifier=majority")
     harness(*words)
     monkeypatch.setattr("harness.running.launch._JobConfigs.load_sweep_config", None)
-    assert "0 finished, 0 skipped, 1 failed" in harness(*words, "force=true", status=1).text
+    assert (
+        "0 finished, 0 skipped, 1 failed"
+        in harness(*words, "force=true", "hydra/launcher=basic", status=1).text
+    )

@@ -1,0 +1,93 @@
+"""What a release stored opens in today's code, and gives that release's own answers."""
+
+import io
+import re
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from zipfile import ZipFile
+
+import pandas as pd
+import pytest
+
+from harness.config.options import Options
+from tests.releases.make_store import METHODS, NOWHERE, TRUST
+from tests.support import artifact_of, predictions_of, scores_of, stored
+
+ARCHIVES = sorted(Path(__file__).parent.glob("*.zip"))
+
+
+@pytest.fixture(params=ARCHIVES, ids=lambda archive: archive.stem)
+def release(request, here):
+    """The working folder of a user of that release."""
+    (here / "mlflow.db").unlink()
+    with ZipFile(request.param) as archive:
+        archive.extractall(here)
+    with closing(sqlite3.connect("mlflow.db")) as connection:
+        connection.executescript((here / "mlflow.sql").read_text("utf-8"))
+    return here
+
+
+def run_with(**options):
+    return next(run for run in stored() if options.items() <= run.parameters.items())
+
+
+def test_the_archive_has_every_kind_of_part_and_no_path(release):
+    for group in ("classifier", "selector", "fusion"):
+        since = {"cnn"}
+        used = {run.parameters.get(group) for run in stored()}
+        assert set(Options().files(group)) - since <= used
+    for file in release.rglob("*.*"):
+        content = file.read_bytes().replace(NOWHERE.encode(), b"")
+        if file.suffix == ".skops":
+            content = ZipFile(file).read("schema.json")
+        if file.name != "mlflow.db":
+            assert not re.search(rb"/(tmp|home|root|work|Users)/", content), file
+
+
+def test_the_leaderboard_keeps_its_columns_their_order_and_their_values(release, harness):
+    old = pd.read_csv("leaderboard.csv", dtype=str)
+    new = pd.read_csv(io.StringIO(harness("leaderboard", "--csv", "-").out), dtype=str)
+    assert len(old) == len(METHODS) + 1
+    pd.testing.assert_frame_equal(new.iloc[:, : old.shape[1]], old)
+
+
+def test_each_model_answers_as_it_did(release, harness):
+    answers = pd.read_csv("answers.csv", index_col="sample")
+    assert answers.shape[1] == len(METHODS)
+    for run_id, expected in answers.items():
+        harness("predict", run_id, "sim01", "--beats", "annotated", "--out", "out", *TRUST)
+        found = pd.read_csv("out/sim01.csv", index_col="sample")["predicted"]
+        assert found.to_dict() == expected.to_dict(), run_id
+
+
+def test_compare_and_report(release, harness):
+    opf = run_with(classifier="opf")
+    [outside] = [run for run in stored() if run.name == "outside"]
+    gap = 100 * (outside.metrics["bcr"] - opf.metrics["bcr"])
+    assert f"{gap:+.1f}" in harness("compare", "outside", opf.name).text
+    harness("report")
+    page = (release / "report.html").read_text("utf-8")
+    assert all(run.name in page for run in stored())
+
+
+@pytest.mark.parametrize("options", [{"classifier": "opf"}, {"feature": "slopes"}])
+def test_a_stored_config_repeats_its_run(release, harness, options):
+    old = run_with(**options)
+    (release / "config.yaml").write_bytes(artifact_of(old, "config.yaml"))
+    harness("--config", "config.yaml", "force=true", "save_model=false")
+    new, columns = stored()[-1], ["record", "sample", "true", "predicted"]
+    assert (new.name, new.tags["test_beats"]) == (old.name, old.tags["test_beats"])
+    assert new.tags["combination"] == old.tags["combination"]  # so it takes the old one's row
+    pd.testing.assert_frame_equal(predictions_of(new)[columns], predictions_of(old)[columns])
+    assert scores_of(new)["bcr"] == scores_of(old)["bcr"]
+
+
+def test_mlflow_opens_a_model(release, harness):
+    from mlflow.pyfunc import load_model
+
+    run = run_with(pipeline="relative")
+    [folder] = release.glob(f"mlruns/*/{run.id}/artifacts/model")
+    found = load_model(str(folder)).predict(pd.DataFrame({"record": ["sim01"]}))
+    expected = pd.read_csv("answers.csv")[run.id]
+    assert list(found["predicted"]) == list(expected)
