@@ -39,6 +39,9 @@ class Listener:
         if text not in self.warnings:
             self.warnings.append(text)
 
+    def foresee(self, doubt: str) -> None:
+        """Hear, before any work, of a doubt that runs will be stored with."""
+
     def conclude(self, doubts: Sequence[str], error: Exception | None) -> None:
         """Hear what is amiss with a call's runs. `error` is given if none of them finished."""
         if error:
@@ -94,10 +97,14 @@ def _warnings_to(sink: Callable[[str], Any]) -> Iterator[None]:
             return
         with warnings.catch_warnings():
             warnings.simplefilter("always", UserWarning)
-            warnings.showwarning = lambda message, *_, **__: _sink.get(sink)(str(message))
+            warnings.showwarning = lambda message, *_, **__: _sink.get(sink)(_one_line(message))
             yield
     finally:
         _sink.reset(token)
+
+
+def _one_line(message: object) -> str:
+    return " ".join(str(message).split())
 
 
 @contextmanager

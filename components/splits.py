@@ -4,8 +4,7 @@ A split first names the records that it needs, so that a wrong name is refused b
 It then divides a table of their beats, with the columns record, patient and symbol, into folds.
 """
 
-import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple, Protocol
 
@@ -13,11 +12,24 @@ import numpy as np
 import pandas as pd
 
 from components.datasets.catalogue import Catalogue
-from components.errors import InputError, MethodWarning, require_positive
+from components.errors import InputError, require_positive, warn
 from components.tuning import require_folds
 
 INTER_PATIENT = "inter-patient"
 INTRA_PATIENT = "intra-patient"
+# The field's standard division of MIT-BIH (de Chazal et al. 2004).
+STANDARD_SETS = {
+    "DS1": "101 106 108 109 112 114 115 116 118 119 122 "
+    "124 201 203 205 207 208 209 215 220 223 230",
+    "DS2": "100 103 105 111 113 117 121 123 200 202 210 "
+    "212 213 214 219 221 222 228 231 232 233 234",
+}
+
+
+def standard_name(records: Iterable[str]) -> str | None:
+    """DS1 or DS2, if these are exactly its records."""
+    listed = " ".join(sorted(records))
+    return next((name for name, own in STANDARD_SETS.items() if own == listed), None)
 
 
 class Fold(NamedTuple):
@@ -37,7 +49,11 @@ class Split(Protocol):
 
 @dataclass
 class Records:
-    """One fold of named records. `test` may be empty if a test dataset takes its place."""
+    """One fold of named records. `test` may be empty if a test dataset takes its place.
+
+    `warn_of_shared_patients` has no effect, and is kept for stored configs: a person on both sides
+    is always reported.
+    """
 
     train: Sequence[str | int] = ()
     test: Sequence[str | int] = ()
@@ -46,6 +62,12 @@ class Records:
 
     def records(self, catalogue: Catalogue) -> list[str]:
         train, test = self._sides(catalogue)
+        named = catalogue.find(self.train, "split.train") + catalogue.find(self.test, "split.test")
+        if paced := ", ".join(name for name in named if name not in (*train, *test)):
+            message = f"the paced record(s) {paced} are left out; dataset.paced=[] keeps them."
+            if not train or (self.test and not test):
+                raise InputError(f"one side of the split is empty, since {message}")
+            warn(message)
         if not train:
             raise InputError(
                 "split.train names no record. "
@@ -56,18 +78,16 @@ class Records:
                 f"split.train and split.test both have record {', '.join(both)}. "
                 "Keep each record on one side."
             )
-        trained = {catalogue.patient(name): name for name in train}
-        for name in test if self.warn_of_shared_patients else ():
-            if twin := trained.get(catalogue.patient(name)):
-                message = f"training record {twin} and test record {name} are the same person."
-                warnings.warn(message, MethodWarning, stacklevel=1)
         return train + test
 
     def folds(self, beats: pd.DataFrame, catalogue: Catalogue) -> list[Fold]:
         return [Fold(*(beats["record"].isin(side).to_numpy() for side in self._sides(catalogue)))]
 
     def _sides(self, catalogue: Catalogue) -> tuple[list[str], list[str]]:
-        return catalogue.find(self.train, "split.train"), catalogue.find(self.test, "split.test")
+        sides = catalogue.find(self.train, "split.train"), catalogue.find(self.test, "split.test")
+        unpaced = set(catalogue.unpaced)
+        train, test = ([name for name in side if name in unpaced] for side in sides)
+        return train, test
 
 
 @dataclass
@@ -102,7 +122,7 @@ class RecordKFold:
         return _records_of_at_least(self.k or 2, catalogue)
 
     def folds(self, beats: pd.DataFrame, catalogue: Catalogue) -> list[Fold]:
-        patients = np.random.default_rng(self.seed).permutation(sorted(beats["patient"].unique()))
+        patients = np.random.default_rng(self.seed).permutation(_people(beats))
         k = self.k or min(5, len(patients))
         return [_holding_out(patients[start::k], beats) for start in range(k)]
 
@@ -124,7 +144,7 @@ class RandomRecords:
 
     def folds(self, beats: pd.DataFrame, catalogue: Catalogue) -> list[Fold]:
         generator = np.random.default_rng(self.seed)
-        patients = sorted(beats["patient"].unique())
+        patients = _people(beats)
         halves = (generator.permutation(patients)[::2] for _ in range(self.repeats))
         return [_holding_out(half, beats) for half in halves]
 
@@ -182,6 +202,12 @@ class Resubstitution:
     def _sources(self, catalogue: Catalogue) -> dict[str, list[str]]:
         sources = self.sources or {}
         return {symbol: catalogue.find(names, "split.sources") for symbol, names in sources.items()}
+
+
+def _people(beats: pd.DataFrame) -> list[str]:
+    """The patients, in an order that does not depend on how they were declared."""
+    owned = beats[["patient", "record"]].drop_duplicates().groupby("patient")["record"].agg(list)
+    return sorted(owned.index, key=lambda name: name if name in owned[name] else min(owned[name]))
 
 
 def _holding_out(patients: np.ndarray, beats: pd.DataFrame) -> Fold:

@@ -11,8 +11,10 @@ class NearestMedian:
     """The class whose median beat is nearest. `fit` and `predict` are all that is needed."""
 
     def fit(self, X: pd.DataFrame, y: np.ndarray) -> Self:
-        self.medians_ = X.groupby(y).median()
+        medians = X.groupby(y).median()
+        # A saved model can hold arrays, but no DataFrame.
+        self.classes_, self.medians_ = medians.index.to_numpy(str), medians.to_numpy()
         return self
 
     def predict(self, X: pd.DataFrame) -> np.ndarray:
-        return self.medians_.index[cdist(X, self.medians_, "cityblock").argmin(axis=1)].to_numpy()
+        return self.classes_[cdist(X, self.medians_, "cityblock").argmin(axis=1)]

@@ -215,12 +215,15 @@ def compare(
     >>> harness.compare("mine", "d svm").loc["bcr"]
     """
     with _session():
+        from components.progress import listener
         from harness.analysis import stored
         from harness.analysis.compare import compare_runs
         from harness.store.results import find_run
 
         opened, runs = stored.everything(store, experiment)
-        return compare_runs(opened, find_run(runs, first), find_run(runs, second), metric)
+        table = compare_runs(opened, find_run(runs, first), find_run(runs, second), metric)
+        listener().conclude(table.attrs["warnings"], None)
+        return table
 
 
 @contextmanager
@@ -254,8 +257,10 @@ def _words(**values: Place | None) -> list[str]:
 
 def _table_of(batch: Batch) -> pd.DataFrame:
     from components.progress import listener
+    from harness.analysis.context import set_in_context
     from harness.analysis.leaderboard import frame
 
+    set_in_context(batch.runs)
     listener().conclude(batch.doubts(), batch.error())
     table = frame(batch.runs)
     table.attrs = {"store": str(batch.store), "skipped": batch.skipped, "failed": batch.failed()}

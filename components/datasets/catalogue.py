@@ -1,7 +1,9 @@
 """The names of a dataset's records, and who they belong to."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import yaml
 
@@ -16,6 +18,7 @@ class Catalogue:
     names: Sequence[str]
     paced: Sequence[str | int] = ()
     same_patient: Sequence[Sequence[str | int]] = ()
+    people: Mapping[str, str] = field(default_factory=dict)  # a patient's name by record
 
     @property
     def unpaced(self) -> list[str]:
@@ -24,12 +27,36 @@ class Catalogue:
         return [name for name in self.names if name not in paced]
 
     def patient(self, record: str) -> str:
-        """The first of this person's records."""
-        for group in self.same_patient:
-            names = [name for written in group for name in self._readings(written)]
-            if record in names:
-                return names[0]
-        return record
+        """The person's name, or failing that the name of their first record."""
+        return self._patients.get(record, record)
+
+    @cached_property
+    def _patients(self) -> dict[str, str]:
+        named: dict[str, list[str]] = {}
+        for record, person in self.people.items():
+            named.setdefault(person, []).append(record)
+        declared = [
+            [name for written in group for name in self._readings(written) or [str(written)]]
+            for group in self.same_patient
+        ]
+        firsts = first_of_group([*named.values(), *declared])
+        return {record: self.people.get(first, first) for record, first in firsts.items()}
+
+    def recognise(self, text: str, where: str) -> str:
+        """The record in a cell. A spreadsheet may have made 100.0 of 100, or 4015 of 04015."""
+        if text in self.names:
+            return text
+        number = re.fullmatch(r"0*(\d+)(?:[.,]0*)?", text)
+        plain = number[1] if number else text.casefold()
+        if re.fullmatch(r"\d[.,]\d+e\+\d\d", plain):
+            plain = f"{float(plain.replace(',', '.')):.15g}"
+        found = [name for name in self.names if plain in (name.casefold(), name.lstrip("0"))]
+        if len(found) != 1:
+            raise InputError(
+                f"{where}: {self.title} has no record '{text}'. "
+                "Correct it, or give the right dataset=NAME."
+            )
+        return found[0]
 
     def find(self, written: Sequence[str | int] | str | int, setting: str) -> list[str]:
         """The records that a setting names, each once."""
@@ -55,6 +82,16 @@ class Catalogue:
         if isinstance(written, str):
             return [written] if written in self.names else []
         return [name for name in self.names if _as_number(name) == written]
+
+
+def first_of_group(groups: Iterable[Sequence[str]]) -> dict[str, str]:
+    """For each name, the first one in its group. Groups that share a name are one group."""
+    first: dict[str, str] = {}
+    for group in filter(None, groups):
+        joined = dict.fromkeys(first.setdefault(name, name) for name in group)
+        leader = next(name for name in first if name in joined)
+        first = {name: leader if own in joined else own for name, own in first.items()}
+    return first
 
 
 def _as_number(name: str) -> object:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from components.datasets.annotations import Annotations, read_annotations, require_sound_beats
 from components.datasets.catalogue import Catalogue
+from components.datasets.patients import people_of
 from components.datasets.signals import (
     RESTORE,
     Signals,
@@ -35,6 +36,8 @@ class WfdbFolder:
     records : the records to use; by default, all.
     paced : records that splits leave out, as AAMI's protocol asks.
     same_patient : groups of records that are one person, which splits keep together.
+    patient : whose each record is: a regular expression whose group captures the person in the
+        record's name, or a CSV file with the columns record and patient.
     verify : whether to hold signal files to the checksums in their headers.
     """
 
@@ -44,10 +47,11 @@ class WfdbFolder:
     records: Sequence[str | int] | None = None
     paced: Sequence[str | int] = ()
     same_patient: Sequence[Sequence[str | int]] = ()
+    patient: str | None = None
     verify: bool = True
 
     simulated = False
-    knows_every_record = True
+    knows_its_patients = False
 
     def __post_init__(self) -> None:
         self.leads = [self.leads] if isinstance(self.leads, str) else self.leads
@@ -79,12 +83,13 @@ class WfdbFolder:
         """The names of the records. No signal is read and nothing is fetched."""
         title, names = self._title_and_names()
         whole = Catalogue(title, names)
-        if self.knows_every_record:  # a misspelt name would let a person be on both sides
+        if self._lists_every_record():  # a misspelt name would let a person be on both sides
             whole.find([name for own in self.same_patient for name in own], "dataset.same_patient")
             whole.find(self.paced, "dataset.paced")
         if self.records is not None:
             names = whole.find(self.records, "dataset.records")
-        return Catalogue(title, names, self.paced, self.same_patient)
+        people = {} if self.patient is None else people_of(self.patient, whole, names)
+        return Catalogue(title, names, self.paced, self.same_patient, people)
 
     def prepare(self, names: Sequence[str]) -> None:
         """See that these records' files are there."""
@@ -112,6 +117,9 @@ class WfdbFolder:
         file = beside(signals.path, self.annotator)
         require_sound_beats(marks, file, signals.length, self.remedy)
         return marks
+
+    def _lists_every_record(self) -> bool:
+        return True
 
     def _title_and_names(self) -> tuple[str, list[str]]:
         folder = self.folder

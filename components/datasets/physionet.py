@@ -1,18 +1,18 @@
 """PhysioNet databases: fetched on first use, and held to their SHA-256 sums."""
 
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
 import pooch
 from filelock import FileLock
 
 from components.datasets.folder import WfdbFolder, file_digests, holding_records
 from components.datasets.signals import short_name
-from components.errors import InputError, MethodWarning
+from components.errors import InputError, warn
 from components.places import data_folder
 from components.progress import track
 
@@ -29,14 +29,15 @@ class PhysioNetDatabase(WfdbFolder):
     name : PhysioNet's short name.
     url : the folder on the server.
     unpacked_as : the name of the folder in PhysioNet's zip.
-    records : all of the database's records.
+    every_record : all of the database's records, of which `records` may name fewer.
     """
 
     name: str
     url: str
     unpacked_as: str = ""
+    every_record: Sequence[str | int] = ()
 
-    knows_every_record = False  # once `records` is narrowed, nothing lists the others
+    knows_its_patients = True
 
     @property
     def folder(self) -> Path:
@@ -66,7 +67,7 @@ class PhysioNetDatabase(WfdbFolder):
             altered = [file for file in files if not _matches(file, sums)]
         if altered and not sums:
             message = f"{folder} has no {MANIFEST}, so only the headers' checksums are verified."
-            warnings.warn(f"{message} {self.remedy}", MethodWarning, stacklevel=1)
+            warn(f"{message} {self.remedy}")
         elif altered:
             self.signals(altered[0].stem)  # its complaint, if it has one, is the more exact
             raise InputError(
@@ -75,8 +76,12 @@ class PhysioNetDatabase(WfdbFolder):
             )
         super().prepare(names)
 
+    def _lists_every_record(self) -> bool:
+        return bool(self.every_record)
+
     def _title_and_names(self) -> tuple[str, list[str]]:
-        return self.name, [str(name) for name in self.records or ()]
+        names = [*self.every_record, *np.atleast_1d(np.array(self.records or (), object))]
+        return self.name, list(dict.fromkeys(map(str, names)))
 
     def _fetch(self, folder: Path, files: list[Path], repair: bool) -> None:
         pooch.get_logger().setLevel("WARNING")

@@ -44,6 +44,7 @@ class SimulatedDatabase(WfdbFolder):
     seed: int = 0
 
     simulated = True
+    knows_its_patients = True
 
     @property
     def folder(self) -> Path:

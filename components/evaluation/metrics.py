@@ -37,7 +37,8 @@ def score_stack(
     hits = np.diagonal(counts, axis1=-2, axis2=-1)[..., : len(classes)]
     passes = total[..., None] - true - called + hits
 
-    se, ppv = hits / true, hits / called
+    # Silence earns nothing: a class that is there but is never called has a +P of 0.
+    se, ppv = hits / true, np.where((true > 0) & (called == 0), 0, hits / called)
     sp, npv = passes / (total[..., None] - true), passes / (total[..., None] - called)
     f1 = 2 * hits / (true + called)
     h = np.where(se + sp == 0, 0, 2 * se * sp / (se + sp))

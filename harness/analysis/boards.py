@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from components.evaluation.metrics import PER_CLASS, SUMMARY
+from harness.analysis.footnotes import Footnotes
 from harness.analysis.leaderboard import DESCRIPTIVE
 from harness.config.settings import as_text
-from harness.display.notation import figure, heading, interval
+from harness.display.notation import SECONDS, figure, heading, interval
 from harness.display.tables import Table
 
 USUAL_COLUMNS = ("bcr", "accuracy", "jk", "se_S", "se_V", "macro_f1")
@@ -30,11 +31,20 @@ class Board:
         remarks = {"with rejections": first["rejected"] > 0, "SIMULATED": first["simulated"]}
         return ", ".join([*parts, *(remark for remark, holds in remarks.items() if holds)])
 
+    @property
+    def shown(self) -> pd.DataFrame:
+        """The rows, without the time that it took to score predictions from elsewhere."""
+        return self.rows.assign(**{n: self.rows[n].mask(self.rows["external"]) for n in SECONDS})
+
+    @property
+    def is_trained_variously(self) -> bool:
+        return bool(self.rows.loc[~self.rows["external"], "train_set"].nunique() > 1)
+
     def table(self, columns: Sequence[str] | None = None, sort: str = "bcr", top: int = 0) -> Table:
         """The best `top` runs, or all. The metric that they are sorted by has its interval."""
-        rows = self.rows[: top or None].to_dict("records")
+        rows, footnotes = self.shown[: top or None].to_dict("records"), Footnotes()
         cells = {
-            "Run": [row["run_name"] for row in rows],
+            "Run": [footnotes.marked(row) for row in rows],
             "Id": [row["run_id"][:SHORT_ID] for row in rows],
         }
         for name in self._usual_columns(sort) if columns is None else columns:
@@ -44,13 +54,15 @@ class Board:
             cells[heading(name)] = [figure(name, row.get(name)) for row in rows]
             if name == sort and name in SUMMARY:
                 cells["95%"] = [interval(name, row) for row in rows]
+        if self.is_trained_variously:
+            cells.setdefault("train_set", [row["train_set"] for row in rows])
         more = len(self.rows) - len(rows)
         notes = [f"and {more:,} more: `python -m harness leaderboard --top 0` shows all"]
-        return Table(self.title, pd.DataFrame(cells), notes if more else [])
+        return Table(self.title, pd.DataFrame(cells), notes * bool(more) + footnotes.notes)
 
     def in_full(self) -> list[Table]:
         """The scores of the first run alone: the summary metrics, then each class's."""
-        run = self.rows.iloc[0].dropna()
+        run, footnotes = self.shown.iloc[0].dropna(), Footnotes()
         names = [name for name in SUMMARY if name in run]
         summary = {
             "Metric": [heading(name) for name in names],
@@ -63,11 +75,12 @@ class Board:
         for prefix in PER_CLASS:
             figures = [figure(prefix, run.get(f"{prefix}_{name}")) for name in classes]
             by_class[heading(f"{prefix}_").strip()] = figures
-        facts = [f"Run {run['run_id'][:8]}", f"{run['total_s']:.1f} s"]
+        facts = [f"Run {run['run_id'][:8]}"]
+        facts += [f"{run['total_s']:.1f} s"] if "total_s" in run else []
         facts += [f"{heading(m)} {figure(m, run[m])}" for m in FURTHER_FACTS if run.get(m)]
         return [
-            Table(f"{run['run_name']} ({self.title})", pd.DataFrame(summary)),
-            Table("", pd.DataFrame(by_class), [", ".join(facts), *run["warnings"].splitlines()]),
+            Table(f"{footnotes.marked(run)} ({self.title})", pd.DataFrame(summary)),
+            Table("", pd.DataFrame(by_class), [", ".join(facts), *footnotes.notes]),
         ]
 
     def _usual_columns(self, sort: str) -> list[str]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from components.errors import InputError, did_you_mean
 from components.evaluation.metrics import PER_CLASS, SUMMARY
+from harness.analysis.context import trained_on
 from harness.config.options import GROUPS
 from harness.config.settings import as_text
 from harness.display.notation import SECONDS
@@ -15,10 +16,22 @@ from harness.store.results import StoredRun
 IDENTIFYING = ("run_id", "run_name", "experiment", "protocol")
 LEADING = (*IDENTIFYING, *GROUPS)
 # After the metrics: what else tells rows apart.
-TRAILING = ("lead", "seed", "simulated", "external", "test_beats", "test_set", "warnings")
+TRAILING = (
+    "lead",
+    "seed",
+    "simulated",
+    "external",
+    "test_beats",
+    "name",
+    "train_set",
+    "test_set",
+    "stale",
+    "warnings",
+)
 DESCRIPTIVE = (*LEADING, *TRAILING)
 SIZES = ("n_train", "n_test", "n_features")
-FLAGS = ("simulated", "external")
+WARNING_SEPARATOR = " | "  # a line break would make two lines of a row in the CSV
+FLAGS = ("simulated", "external", "stale")
 
 
 def frame(runs: Sequence[StoredRun], sort: str = "bcr") -> pd.DataFrame:
@@ -26,11 +39,7 @@ def frame(runs: Sequence[StoredRun], sort: str = "bcr") -> pd.DataFrame:
     direction = 1 if sort in SECONDS else -1
     ranked = sorted(
         runs,
-        key=lambda run: (
-            _board(run),
-            sort not in run.metrics,
-            direction * run.metrics.get(sort, 0),
-        ),
+        key=lambda run: (_board(run), not _has(run, sort), direction * run.metrics.get(sort, 0)),
     )
     metrics = pd.DataFrame([run.metrics for run in ranked])
     classes = dict.fromkeys(name for run in ranked for name in run.tags["classes"].split())
@@ -47,12 +56,22 @@ def frame(runs: Sequence[StoredRun], sort: str = "bcr") -> pd.DataFrame:
 
 def describe(run: StoredRun) -> dict[str, str]:
     """The columns that are not metrics."""
-    row = {"run_id": run.id, "run_name": run.name, "experiment": run.experiment}
-    row |= {name: run.tags.get(name, "") for name in ("protocol", "test_beats", "warnings")}
-    row |= {name: run.tags.get(name, "false") for name in FLAGS}
-    row |= {name: run.parameters.get(name, "") for name in (*GROUPS, "lead", "seed")}
-    row["test_set"] = run.tags["test_set"].partition(" beats of ")[2]
-    return row | {"lead": row["lead"].replace("null", "")}
+    tags = run.tags
+    return {name: run.parameters.get(name, "") for name in (*GROUPS, "seed")} | {
+        "run_id": run.id,
+        "run_name": run.name,
+        "experiment": run.experiment,
+        "protocol": tags["protocol"],
+        "lead": run.parameters.get("lead", "").replace("null", ""),
+        "simulated": tags["simulated"],
+        "external": tags.get("external", "false"),
+        "test_beats": tags["test_beats"],
+        "name": run.label or run.name,
+        "train_set": trained_on(run),
+        "test_set": tags.get("tested_on") or tags["test_set"].partition(" beats of ")[2],
+        "stale": as_text(bool(run.stale)),
+        "warnings": WARNING_SEPARATOR.join(run.warnings),
+    }
 
 
 def select(runs: Sequence[StoredRun], where: Mapping[str, Any]) -> list[StoredRun]:
@@ -84,8 +103,14 @@ def require_columns(table: pd.DataFrame, names: Sequence[str], metrics_only: boo
 
 
 def narrowed(table: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
-    """These columns, and those that say what a score was measured on."""
-    return table[list(dict.fromkeys([*IDENTIFYING, *columns, "simulated", "test_beats"]))]
+    """These columns, with those that say what a score was measured on and what is doubted."""
+    kept = ("simulated", "test_beats", "external", "stale", "warnings")
+    return table[list(dict.fromkeys([*IDENTIFYING, *columns, *kept]))]
+
+
+def _has(run: StoredRun, metric: str) -> bool:
+    """The time of a run from elsewhere is only that of its scoring."""
+    return metric in run.metrics and not (metric in SECONDS and "external" in run.tags)
 
 
 def _board(run: StoredRun) -> tuple[object, ...]:

@@ -14,8 +14,10 @@ from components.labels import NO_BEAT
 from components.progress import track
 from harness.analysis import published, summaries
 from harness.analysis.boards import Board, boards
+from harness.analysis.footnotes import Footnotes
 from harness.analysis.leaderboard import frame
 from harness.analysis.mistakes import mistakes
+from harness.analysis.tallies import averaged_classes
 from harness.display import charts
 from harness.display.notation import figure, heading, interval
 from harness.display.tables import is_figures
@@ -66,7 +68,14 @@ def _board(store: Store, board: Board, runs: Sequence[StoredRun]) -> dict[str, A
         _details(store, run, place < TRACED_RUNS) for place, run in enumerate(runs[:DETAILED_RUNS])
     ]
     counts = next((detail["counts"] for detail in details if "counts" in detail), None)
-    rows = [_row(run.name, run.experiment, run.metrics, metrics) for run in runs]
+    footnotes, rows = Footnotes(), []
+    is_varied = board.is_trained_variously
+    for run in board.shown.to_dict("records"):
+        scores = {name: value for name, value in run.items() if not pd.isna(value)}
+        where = run["experiment"] + f", trained on {run['train_set']}" * is_varied
+        rows.append(_row(footnotes.marked(run), where, scores, metrics))
+    for detail in details:
+        detail["name"] = footnotes.marked(detail["run"])
     if counts is not None and not runs[0].metrics["rejected"]:
         rows.append(_floor(counts, metrics) | {"floor": True})
     return {
@@ -74,6 +83,7 @@ def _board(store: Store, board: Board, runs: Sequence[StoredRun]) -> dict[str, A
         "optimistic": runs[0].tags["protocol"] == "intra-patient",
         "headings": [heading(name).replace("total_s", "Time (s)") for name in metrics],
         "rows": rows,
+        "notes": footnotes.notes,
         "heat_maps": list(_heat_maps(runs)),
         "against_time": _against_time(runs),
         "details": details,
@@ -101,18 +111,17 @@ def _floor(counts: pd.DataFrame, metrics: Sequence[str]) -> dict[str, Any]:
     """What always answering the commonest class would score on these beats."""
     beats = counts.drop(index=NO_BEAT, errors="ignore").sum(axis=1)
     always = pd.DataFrame(0, beats.index, beats.index).assign(**{beats.idxmax(): beats})
-    averaged = [name for name in beats.index if name not in counts.attrs["unaveraged"]]
     return _row(
         f"always {beats.idxmax()} (the floor)",
         "",
-        score(always.to_numpy(), list(beats.index), averaged),
+        score(always.to_numpy(), list(beats.index), counts.attrs["averaged"]),
         metrics,
     )
 
 
 def _heat_maps(runs: Sequence[StoredRun]) -> Iterator[dict[str, Any]]:
     for rows, columns in HEAT_MAPS:
-        own = [run for run in runs if columns in run.parameters and rows in run.parameters]
+        own = [run for run in runs if {rows, columns} <= run.parameters.keys() and not run.stale]
         table = pd.DataFrame(
             [
                 [run.parameters[rows], run.parameters[columns], run.metrics.get("bcr")]
@@ -157,7 +166,7 @@ def _details(store: Store, run: StoredRun, with_traces: bool) -> dict[str, Any]:
         counts, records = (
             results.table(store, run, name) for name in ("confusion.csv", "per_record.csv")
         )
-        counts.attrs["unaveraged"] = results.config(store, run)["labels"].get("unaveraged") or ()
+        counts.attrs["averaged"] = averaged_classes(store, run)
         details["counts"] = counts
         details["confusion"] = counts.apply(
             lambda row: row.map(lambda n: Cell(f"{n:,}", shade=n / max(row.sum(), 1))), axis=1

@@ -3,8 +3,9 @@
 from os import PathLike
 
 from components.errors import InputError
+from harness.analysis.context import set_in_context
 from harness.store.location import Store
-from harness.store.results import StoredRun, latest_finished, read_runs
+from harness.store.results import StoredRun, latest_finished, mark_stale, read_runs
 from harness.store.tracking import relocate
 
 Folder = str | PathLike[str] | None
@@ -18,6 +19,8 @@ def everything(folder: Folder, experiment: str | None = None) -> tuple[Store, li
     if experiment and not runs:
         known = ", ".join(sorted({run.experiment for run in read_runs(store)})) or "none"
         raise InputError(f"{store} has no runs in an experiment '{experiment}'. It has: {known}.")
+    mark_stale(store, runs)
+    set_in_context(latest_finished(runs))
     return store, runs
 
 

@@ -9,8 +9,10 @@ from scipy.stats import ttest_rel
 from components.errors import InputError, did_you_mean
 from components.sources import digest
 from harness.analysis.boards import boards
+from harness.analysis.context import trained_on
 from harness.analysis.leaderboard import frame
 from harness.config.options import GROUPS
+from harness.config.settings import NAME_SEPARATOR, flatten
 from harness.display import charts
 from harness.display.notation import UNDEFINED, figure, heading
 from harness.display.tables import Table, to_csv
@@ -47,7 +49,7 @@ def named(name: str | None) -> Summariser:
 
 def keep(summarise: Summariser, runs: Sequence[StoredRun], store: Store) -> list[Table]:
     """Store each summary of these runs, unless it is there already, and return its tables."""
-    shown = []
+    shown, doubts = [], dict.fromkeys(doubt for run in runs for doubt in run.warnings)
     for summary in summarise(runs, store) if len(runs) > 1 else ():
         if (
             any(run.tags["simulated"] == "true" for run in runs)
@@ -56,6 +58,7 @@ def keep(summarise: Summariser, runs: Sequence[StoredRun], store: Store) -> list
             summary.title += ", SIMULATED"
         tables = [Table("", cells) for cells in summary.tables.values()]
         tables[0].title, tables[-1].notes = summary.title, summary.remark.splitlines()
+        tables[-1].notes += [f"Warning: {doubt}" for doubt in doubts]
         shown += tables
         identity = digest([summary.title, sorted(run.id for run in runs)])[:32]
         with locked(store, identity):
@@ -78,8 +81,10 @@ def subset_families(runs: Sequence[StoredRun]) -> list[list[StoredRun]]:
     """Unions that differ in nothing but their members."""
     families: dict[tuple[str, ...], list[StoredRun]] = {}
     for run in runs:
-        if "bcr" in run.metrics and any(
-            key.startswith("feature.members.") for key in run.parameters
+        if (
+            "bcr" in run.metrics
+            and not run.stale
+            and any(key.startswith("feature.members.") for key in run.parameters)
         ):
             others = [
                 run.parameters.get(group, "")
@@ -90,7 +95,15 @@ def subset_families(runs: Sequence[StoredRun]) -> list[list[StoredRun]]:
                 part for part in run.name.split(" · ")[1:] if not part.startswith("delineator")
             ]
             families.setdefault(
-                (run.experiment, run.tags["test_beats"], *others, *variant), []
+                (
+                    run.experiment,
+                    run.tags["test_beats"],
+                    run.tags["protocol"],
+                    trained_on(run),
+                    *others,
+                    *variant,
+                ),
+                [],
             ).append(run)
     return [family for family in families.values() if len(family) > 2]
 
@@ -173,7 +186,7 @@ def paired_t_tests(runs: Sequence[StoredRun], store: Store) -> list[Summary]:
                     ttest_rel(own[metric], folds[0][metric]).pvalue
                 )
                 rows[-1][f"p ({heading(metric)})"] = f"{p:.4f}"
-    remark = "The divisions share records, so these p are too low. `compare` tests over records."
+    remark = "The divisions share patients, so these p are too low. `compare` tests over patients."
     return (
         [
             Summary(
@@ -191,38 +204,43 @@ def paired_t_tests(runs: Sequence[StoredRun], store: Store) -> list[Summary]:
 
 def leakage(runs: Sequence[StoredRun], store: Store) -> list[Summary]:
     """Each method's scores with and without its test patients among the training beats."""
-    scores = pd.DataFrame(
-        {"method": _method(run), "protocol": run.tags["protocol"]}
-        | {m: run.metrics.get(m) for m in ("bcr", "accuracy")}
-        for run in runs
-    ).pivot_table(index="method", columns="protocol", sort=False)
-    if {"inter-patient", "intra-patient"} - set(scores["bcr"]):
+    scores = pd.DataFrame(_without_split(store, run) | run.metrics for run in runs)
+    inter, intra = (scores[scores["protocol"] == f"{kind}-patient"] for kind in ("inter", "intra"))
+    pairs = inter.merge(intra, on="method", suffixes=("", "_mixed"))
+    if pairs.empty:
         return []
-    table, pictures = pd.DataFrame({"Method": scores.index}), {}
+    names = pairs["pipeline"].mask(pairs["pipeline"].duplicated(keep=False), pairs["name"])
+    names = names.mask(names == "none", pairs["name"])
+    names = names.mask(
+        names.duplicated(keep=False), pairs["run"] + " against " + pairs["run_mixed"]
+    )
+    table, pictures = pd.DataFrame({"Method": names}), {}
     for metric in ("bcr", "accuracy"):
-        inter, intra = scores[metric]["inter-patient"], scores[metric]["intra-patient"]
-        for label, values in (("inter", inter), ("intra", intra), ("gain", intra - inter)):
-            table[f"{heading(metric)} {label}"] = [
-                figure(metric, value, signed=label == "gain") for value in values
-            ]
-        bars = 100 * scores[metric].set_axis(
-            [f"{name} ({figure(metric, gain, True)})" for name, gain in (intra - inter).items()]
-        )
-        pictures[f"leakage_{metric}.png"] = charts.png(
-            charts.grouped_bars(bars, f"{heading(metric)} (%)")
-        )
+        both = {"inter": pairs[metric], "intra": pairs[f"{metric}_mixed"]}
+        gains = [figure(metric, gain, signed=True) for gain in both["intra"] - both["inter"]]
+        for label, values in both.items():
+            table[f"{heading(metric)} {label}"] = [figure(metric, value) for value in values]
+        table[f"{heading(metric)} gain"] = gains
+        bars = 100 * pd.DataFrame(both).add_suffix("-patient").set_axis(names + " (" + gains + ")")
+        chart = charts.grouped_bars(bars, f"{heading(metric)} (%)")
+        pictures[f"leakage_{metric}.png"] = charts.png(chart)
     remark = "The protocols test different beats. Only inter-patient scores hold for a new patient."
     return [Summary("What mixing patients adds", {"leakage.csv": table}, pictures, remark=remark)]
 
 
-def _method(run: StoredRun) -> str:
-    if run.parameters["pipeline"] != "none":
-        return run.parameters["pipeline"]
-    return " · ".join(
-        part
-        for part in run.name.split(" · ")
-        if part != run.parameters["split"] and "paced=" not in part
-    )
+def _without_split(store: Store, run: StoredRun) -> dict[str, str]:
+    """What a run is, whichever way its beats were divided."""
+    config = results.config(store, run)
+    of_split = [key for key, _ in flatten(config["split"], "split.")]
+    own = (config.options["split"], *(f"{key}=" for key in config["split"] if key != "seed"))
+    parts = [part for part in run.name.split(NAME_SEPARATOR) if not part.startswith(own)]
+    return {
+        "method": config.method(*of_split),
+        "protocol": run.tags["protocol"],
+        "pipeline": config.options["pipeline"],
+        "name": NAME_SEPARATOR.join(parts),
+        "run": run.label or run.name,
+    }
 
 
 def roc_curves(runs: Sequence[StoredRun], store: Store) -> list[Summary]:
@@ -233,7 +251,7 @@ def roc_curves(runs: Sequence[StoredRun], store: Store) -> list[Summary]:
         curves = {run.name: results.table(store, run, "roc.csv").rename(index=float) for run in own}
         areas = [f"auc_{name}" for name in own[0].tags["classes"].split()]
         table = board.table([name for name in areas if name in own[0].metrics])
-        files = {"areas.csv": table.cells.drop(columns="Id")}
+        files = {"areas.csv": table.cells.drop(columns="Id").assign(Run=list(board.rows["name"]))}
         pictures = {"roc.png": charts.png(charts.roc(curves))}
         summaries.append(Summary(f"ROC curves: {board.title}", files, pictures))
     return summaries

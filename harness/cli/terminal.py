@@ -52,6 +52,9 @@ class Terminal(Listener):
             print(f"warning: {as_invoked(text)}", file=sys.stderr)
         super().warn(text)
 
+    def foresee(self, doubt: str) -> None:
+        self.warn(doubt)
+
     def conclude(self, doubts: Sequence[str], error: Exception | None) -> None:
         """The tables and the closing lines show these."""
 

@@ -93,6 +93,12 @@ def _values(key: str, text: str, options: Options, multirun: bool) -> list[Any]:
             None if path in ("", "null") else str(Path(path).expanduser().absolute())
             for path in paths
         ]
+    if key.endswith("dataset.patient"):
+        from components.datasets.patients import is_patient_file
+
+        if is_patient_file(text := _unquoted(text)):
+            return [str(Path(text).expanduser().absolute())]
+        return [None if text == "null" else text]
     if key in GROUPS:
         names = list(options.files(key)) if text == "glob(*)" else map(_unquoted, text.split(","))
         return [options.file(key, name.strip()).stem for name in names]

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import yaml
@@ -13,8 +13,8 @@ from harness.config.options import GROUPS
 
 # What becomes of a run, rather than what it computes.
 HANDLING = ("experiment", "store", "force", "save_model", "plots")
-# Where a dataset is kept. Its content counts instead.
-WHEREABOUTS = ("path", "url", "unpacked_as")
+# Where a dataset is kept, and what else is there. The content that a run reads counts instead.
+WHEREABOUTS = ("path", "url", "unpacked_as", "every_record", "patient")
 NAME_SEPARATOR = " · "
 
 
@@ -27,11 +27,15 @@ class Config:
     options : each group's option; empty for a group that the run does not use.
     settings : the content of each group in use, and the plain keys.
     changes : how it differs from its pipeline's defaults, beyond what `name` shows anyway.
+    files : a digest of the file of each option, by `group=option`.
+    warnings : the doubts that were raised while it was composed.
     """
 
     options: dict[str, str]
     settings: dict[str, Any]
     changes: list[str]
+    files: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
     def __getitem__(self, key: str) -> Any:
         return self.settings[key]

@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from components.datasets.annotations import Annotations
+from components.datasets.copies import signature
 from components.datasets.signals import Signals
-from components.errors import InputError
+from components.errors import InputError, warn
 from components.evaluation.matching import match_beats
 from components.kernels import in_threads
-from components.labels import LabelScheme
-from components.progress import working_on
+from components.labels import BEAT_SYMBOLS, LabelScheme
+from components.progress import collected_warnings, working_on
 from components.sources import source_digest
 from harness.config.objects import OBJECT
 from harness.config.parts import build, code_of, feature_sets
@@ -24,6 +25,8 @@ from harness.data.cache import Arrays, cached
 from harness.data.extraction import chosen_leads, extract, joined
 
 MISSING = -1  # the `detected` sample of a beat that was missed
+# A dataset's settings that have no bearing on what one of its records holds.
+OF_THE_LIST = ("path", "records", "every_record", "paced", "same_patient", "patient", "patients")
 
 
 @dataclass(frozen=True)
@@ -34,20 +37,22 @@ class Reference:
     fs: float
     length: int
     fingerprint: str
+    signature: Arrays  # by which a copy of it is recognised
 
 
 class Records:
     """One of a run's datasets, with the run's way of finding beats."""
 
     def __init__(self, config: Config, group: str) -> None:
-        self.dataset = build(config[group])
+        self.group, self.dataset = group, build(config[group])
         self.catalogue = self.dataset.catalogue()
         self.labels: LabelScheme = build(config["labels"])
         self.references: dict[str, Reference] = {}
         self.checksums: dict[str, str] = {}
         self._positions: dict[str, np.ndarray] = {}
         self._finder, self._lead = build(config["beats"]), config["lead"]
-        self._reading = [config[group].get("leads"), self.dataset.verify, code_of(config[group])]
+        settings = {key: value for key, value in config[group].items() if key not in OF_THE_LIST}
+        self._reading = [settings, code_of(config[group])]
         self._finding = [
             config["beats"],
             code_of(config["beats"]),
@@ -104,7 +109,7 @@ class Records:
             signals, tables, hits = cache(partial(self.dataset.signals, name)), [], []
             for (extractor, delineator), key in zip(parts, keys, strict=True):
                 compute = partial(self._extract, name, signals, extractor, delineator)
-                sources = [self._key(name), self.side_files(name, delineator), key]
+                sources = [self.key(name), self.side_files(name, delineator), key]
                 is_live = OBJECT in config["feature"]  # no digest covers all that it may depend on
                 arrays, hit = (
                     (compute(), False) if is_live else cached("features", sources, compute)
@@ -123,26 +128,25 @@ class Records:
             delineator.digests(self.dataset.folder / name) if hasattr(delineator, "digests") else []
         )
 
-    def _key(self, name: str) -> list[Any]:
+    def key(self, name: str) -> list[Any]:
+        """All that a record's signals and annotations depend on."""
         return [self.checksums[name], self._reading]
 
     def _reference(self, name: str) -> Reference:
         def read() -> Arrays:
             signals = self.dataset.signals(name)
-            facts = {
-                "fs": signals.fs,
-                "length": signals.length,
-                "fingerprint": signals.fingerprint(),
-            }
-            return self.dataset.annotations(signals)._asdict() | {
-                k: np.array(v) for k, v in facts.items()
-            }
+            marks = self.dataset.annotations(signals)
+            beats = marks.only(BEAT_SYMBOLS).samples
+            facts = {"fs": signals.fs, "length": signals.length, "digest": signals.fingerprint()}
+            signed = signature(list(signals.leads.values()), signals.fs, beats)
+            arrays = marks._asdict() | {key: np.array(value) for key, value in facts.items()}
+            return arrays | {f"signature_{key}": value for key, value in signed.items()}
 
-        arrays, _ = cached("records", [self._key(name), source_digest(__name__)], read)
-        annotations = Annotations(*(arrays[field] for field in Annotations._fields))
-        return Reference(
-            annotations, *(arrays[key].item() for key in ("fs", "length", "fingerprint"))
-        )
+        arrays, _ = cached("records", [name, self.key(name), source_digest(__name__)], read)
+        annotations = Annotations(*(arrays.pop(field) for field in Annotations._fields))
+        facts = [arrays.pop(key).item() for key in ("fs", "length", "digest")]
+        signed = {key.removeprefix("signature_"): value for key, value in arrays.items()}
+        return Reference(annotations, facts[0], facts[1], facts[2], signed)
 
     def _find(self, name: str) -> np.ndarray:
         reference = self.references[name]
@@ -154,7 +158,7 @@ class Records:
             signal = next(iter(chosen_leads(self.dataset.signals(name), self._lead).values()))
             return {"samples": np.unique(np.asarray(self._finder(signal, reference.fs), np.int64))}
 
-        return cached("beats", [self._key(name), self._finding], detect)[0]["samples"]
+        return cached("beats", [self.key(name), self._finding], detect)[0]["samples"]
 
     def _extract(
         self, name: str, signals: Callable[[], Signals], extractor: Any, delineator: Any
@@ -170,11 +174,14 @@ class Records:
 
 
 def _each(work: Callable[[str], Any], names: Sequence[str], description: str) -> list[Any]:
-    with working_on(description, len(names)) as step:
+    with working_on(description, len(names)) as step, collected_warnings() as doubts:
 
         def counted(name: str) -> Any:
             result = work(name)
             step.advance()
             return result
 
-        return in_threads(counted, names)
+        results = in_threads(counted, names)
+    for doubt in sorted(doubts):  # the threads raise them in any order
+        warn(doubt)
+    return results

@@ -1,18 +1,22 @@
 """The data side of a run: its records, their beats, and the folds."""
 
-import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from components.errors import IncompatibleError, InputError, MethodWarning
+from components.errors import IncompatibleError, InputError
 from components.labels import NO_BEAT, UNSCORED
 from components.places import cache_folder, data_folder
+from components.progress import collected_warnings
 from components.sources import digest
 from components.splits import INTRA_PATIENT, Fold, Split
 from harness.config.parts import build, code_of, feature_sets
 from harness.config.settings import Config
+from harness.data import leaks
+from harness.data.record_lists import describe_records
 from harness.data.records import MISSING, Records
 
 CROSS_DATABASE = "cross-database"
@@ -21,16 +25,27 @@ _latest: dict[str, "Study"] = {}
 
 
 class Study:
-    """Making one fetches and checks the records. Beats are found when they are first needed."""
+    """Making one fetches and checks the records. Beats are found when they are first needed.
+
+    Attributes
+    ----------
+    assumptions : what the user should hear once.
+    """
 
     def __init__(self, config: Config) -> None:
+        self._warnings: list[str] = []
+        with self._keeping_warnings():
+            self._load(config)
+            self.assumptions = list(filter(None, map(leaks.assumption_about_patients, self.names)))
+            self._kinship = leaks.Kinship(self.names)
+
+    def _load(self, config: Config) -> None:
         self.split: Split = build(config["split"])
         self.training = self.testing = Records(config, "dataset")
         self.labels = self.training.labels
         self.names = {self.training: self.split.records(self.training.catalogue)}
-        self.protocol: str = self.split.protocol
         if config["test_dataset"]:
-            self.testing, self.protocol = Records(config, "test_dataset"), CROSS_DATABASE
+            self.testing = Records(config, "test_dataset")
             self.names[self.testing] = list(self.testing.catalogue.names)
         elif not getattr(self.split, "test", True):
             raise InputError(
@@ -54,17 +69,62 @@ class Study:
     def checksum(self, config: Config) -> str:
         """A digest of every file that the run reads."""
         delineators = [build(member.delineator) for member in feature_sets(config)]
-        return digest(
-            [
-                [
-                    name,
-                    records.checksums[name],
-                    *(records.side_files(name, d) for d in delineators if hasattr(d, "digests")),
-                ]
-                for records, names in self.names.items()
-                for name in names
-            ]
+        readers = [each for each in delineators if hasattr(each, "digests")]
+        people = [records.catalogue.people for records in self.names if records.catalogue.people]
+        files = [
+            [name, records.checksums[name], *(records.side_files(name, each) for each in readers)]
+            for records, names in self.names.items()
+            for name in names
+        ]
+        return digest([*files, *people])
+
+    @property
+    def mixes_patients(self) -> bool:
+        """Whether the split means to test on the people that it trains on."""
+        return self.testing is self.training and self.split.protocol == INTRA_PATIENT
+
+    @cached_property
+    def _leaks(self) -> dict[str, str]:
+        found: dict[str, str] = {}
+        for fold in () if self.mixes_patients else self.folds:
+            trained, tested = (self._records_of(side) for side in fold)
+            found |= self._kinship.leaks(self.training, trained, self.testing, tested)
+        if found and self.testing is not self.training:
+            raise InputError(
+                f"{leaks.summary(found)}. Leave one of the two out, with "
+                "test_dataset.records=[...] or in the split."
+            )
+        return found
+
+    @property
+    def protocol(self) -> str:
+        """A split that leaks is intra-patient, whatever it meant to be."""
+        if self._leaks:
+            return INTRA_PATIENT
+        return self.split.protocol if self.testing is self.training else CROSS_DATABASE
+
+    def doubts(self) -> list[str]:
+        """The warnings about this data, which every run on it keeps."""
+        if not self._leaks:
+            return list(self._warnings)
+        leak = (
+            f"{leaks.summary(self._leaks)}. So this run is not inter-patient, and is ranked apart. "
+            "Keep a person on one side; dataset.patient or dataset.same_patient tells the split."
         )
+        return [leak, *self._warnings]
+
+    @cached_property
+    def test_patients(self) -> dict[str, str]:
+        """The patient of each test record."""
+        return self._kinship.patients(self.testing, sorted(self._records_of_any("test")))
+
+    def described(self, side: str) -> str:
+        """What tables call the `train` or the `test` records."""
+        catalogue = (self.training if side == "train" else self.testing).catalogue
+        names = self._records_of_any(side)
+        is_whole = set(names) in (set(catalogue.names), set(catalogue.unpaced))
+        in_folds = side == "train" and len(self.folds) > 1 and self.testing is self.training
+        return "folds of " * in_folds + describe_records(catalogue.title, names, is_whole)
 
     @property
     def beats(self) -> pd.DataFrame:
@@ -143,6 +203,22 @@ class Study:
 
     @cached_property
     def _divided(self) -> tuple[pd.DataFrame, list[Fold]]:
+        with self._keeping_warnings():
+            return self._divide()
+
+    @contextmanager
+    def _keeping_warnings(self) -> Iterator[None]:
+        with collected_warnings() as doubts:
+            yield
+        self._warnings += doubts
+
+    def _records_of(self, rows: np.ndarray) -> list[str]:
+        return list(self.beats["record"][rows].unique())
+
+    def _records_of_any(self, side: str) -> list[str]:
+        return self._records_of(np.any([getattr(fold, side) for fold in self.folds], axis=0))
+
+    def _divide(self) -> tuple[pd.DataFrame, list[Fold]]:
         beats = self.training.beats(self.names[self.training]).assign(external=False)
         folds = self.split.folds(beats, self.training.catalogue)
         if self.testing is not self.training:
@@ -160,24 +236,7 @@ class Study:
                     f"the split leaves no {side} beat of the classes "
                     f"{', '.join(self.labels.classes)}. Choose other records or other labels."
                 )
-        for fold in folds if self.protocol != INTRA_PATIENT else ():
-            self._look_for_copies(beats, fold)
         return beats, folds
-
-    def _look_for_copies(self, beats: pd.DataFrame, fold: Fold) -> None:
-        trained = {
-            self.training.references[name].fingerprint: name
-            for name in beats["record"][fold.train].unique()
-        }
-        for name in beats["record"][fold.test].unique():
-            if twin := trained.get(self.testing.references[name].fingerprint):
-                message = f"test record {name} has the same signal as training record {twin}."
-                if self.protocol == CROSS_DATABASE:
-                    raise InputError(f"{message} Leave it out with test_dataset.records=[...].")
-                warnings.warn(
-                    f"{message} Its scores are not inter-patient.", MethodWarning, stacklevel=1
-                )
-                return
 
     def _is_current(self) -> bool:
         """Whether the folders still hold these records, and no others."""

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from components.errors import InputError
+from components.errors import InputError, warn
 from components.labels import UNSCORED
 from harness.config.settings import Config
 from harness.data.study import Study
@@ -40,6 +40,8 @@ class Data:
 def load_data(config: Config) -> Data:
     """The very rows that a run with this config trains on and is scored on."""
     study = Study.of(config)
+    for doubt in (*config.warnings, *study.doubts()):
+        warn(doubt)
     is_scored = (study.beats["true"] != UNSCORED).to_numpy()
     sides = [(study.trainable(fold), study.testable(fold)) for fold in study.folds]
     sides = [(train, test[is_scored[test]]) for train, test in sides]

@@ -30,6 +30,11 @@ _PREFIXES = {
     "accuracy": "Acc",
 }
 UNDEFINED = "–"
+DAGGER = "†"
+MADE_ELSEWHERE = (
+    f"{DAGGER} Predictions made elsewhere. What they were trained on, and whether they were chosen "
+    "by their test score, could not be checked."
+)
 SECONDS = ("features_s", "tune_s", "fit_s", "predict_s", "total_s")
 
 

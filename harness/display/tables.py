@@ -22,6 +22,8 @@ _LATEX = {
     "·": r"$\cdot$",
     "κ": r"$\kappa$",
     "–": "--",
+    "−": "$-$",
+    "†": r"\dag{}",
     "\n": " ",
 } | {character: f"\\{character}" for character in "&%$#_{}"}
 

@@ -9,7 +9,7 @@ import pandas as pd
 import wfdb
 
 from components.datasets.signals import Signals, beside, read_header
-from components.errors import InputError
+from components.errors import InputError, warn
 from components.labels import REJECTED
 from harness.config.compose import compose
 from harness.config.options import Options
@@ -34,7 +34,10 @@ def run_with_model(runs: list[StoredRun], wanted: str) -> StoredRun:
     if not results.matching_runs(saved, wanted):
         run = results.find_run(results.matching_runs(runs, wanted)[-1:] or runs, wanted)
         raise InputError(
-            f"run {run.id[:8]} ({run.name}) saved no model. Repeat it with save_model=true."
+            f"run {run.id[:8]} ({run.name}) saved no model. "
+            + next(
+                (w for w in run.warnings if "was not saved" in w), "Repeat it with save_model=true."
+            )
         )
     return results.find_run(saved, wanted)
 
@@ -55,6 +58,8 @@ def predict(
     if leads and len(leads) > 2:
         raise InputError(f"--leads names {len(leads)} leads. Name lead A, or leads A and B.")
     model = load_model(lambda name: results.artifact(store, run, f"model/{name}"), trusted)
+    for doubt in run.tags.get("warnings", "").splitlines():
+        warn(f"of this model's run: {doubt}")
     finder = build(compose({"beats": beats}, options)["beats"]) if beats else None
     simulated = run.tags["simulated"] == "true"
     for path in paths:

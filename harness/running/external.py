@@ -14,21 +14,21 @@ from components.labels import NO_BEAT, REJECTED, UNSCORED
 from components.progress import listener
 from components.sources import digest, source_digest
 from harness.config.compose import compose
-from harness.config.options import Options
+from harness.config.options import DEFAULTS, Options
 from harness.config.overrides import single
 from harness.config.settings import HANDLING, Config
 from harness.data.records import MISSING
 from harness.data.study import Study
-from harness.running.job import FAILED, execute
+from harness.running.job import execute
 from harness.running.outcome import ANSWER_COLUMNS, Outcome, detection_scores, score_answers
 from harness.running.plan import Plan
-from harness.running.prediction_files import TABLE_SUFFIXES, read_predictions
+from harness.running.prediction_files import SYMBOL, TABLE_SUFFIXES, read_predictions
 from harness.running.sweeping import Batch
+from harness.running.withholding import withheld
 from harness.store import results
 from harness.store.location import Store
 from harness.store.tracking import open_experiment
 
-LEAST_COVERAGE = 0.99
 # The groups that say which beats are tested. The others describe a method, which this has none of.
 TEST_GROUPS = ("dataset", "test_dataset", "labels", "split")
 # What `load` takes may be given again, and is of no account. These may not.
@@ -64,19 +64,22 @@ def score(predictions: Any, words: Sequence[str], name: str | None, options: Opt
     )
     answers = _answers(study, given)
 
-    name = name or _default_name(sources[0], list(rates))
-    content = answers.to_csv(index=False)
-    plan = Plan(
-        _external(config, name), study.checksum(config), digest([content, source_digest(__name__)])
-    )
-    store, experiment = Store.at(config["store"]), plan.config["experiment"]
+    content = digest(answers.to_csv(index=False))
+    external = _external(config, name or _default_name(sources[0], list(rates)))
+    if not name:  # only a name that the user gave says that two files are the same method
+        external.settings["content"] = content[:16]
+    plan = Plan(external, study.checksum(config), digest([content, source_digest(__name__)]))
+    store, experiment = Store.at(config["store"]), external["experiment"]
     experiment_id = open_experiment(store, experiment, "Predictions made elsewhere, scored here.")
-    verdict = execute(plan, store, experiment_id, lambda _: _outcome(study, answers))
-    if verdict.status == FAILED:
-        return Batch(store, [], [verdict])
-    return Batch(
-        store, [results.find_run(results.read_runs(store, experiment), verdict.run_id)], []
-    )
+    for assumption in study.assumptions:
+        listener().note(assumption)
+    for old in results.latest_finished(results.read_runs(store, experiment, plan.combination)):
+        if not plan.is_met_by(old):
+            listener().note(f"This takes the row of run {old.id[:8]}, which has the same name.")
+    verdict = execute(plan, store, experiment_id, lambda _: _outcome(study, answers, sources[0]))
+    runs = results.read_runs(store, experiment, plan.combination)
+    finished = [run for run in results.latest_finished(runs) if run.id == verdict.run_id]
+    return Batch(store, finished, [] if finished else [verdict])
 
 
 def _default_name(file: Path | pd.DataFrame, records: list[str]) -> str:
@@ -92,7 +95,9 @@ def _external(config: Config, name: str) -> Config:
     options = {group: option * (group in TEST_GROUPS) for group, option in config.options.items()}
     settings = {key: config[key] for key in (*TEST_GROUPS, "seed", *HANDLING)} | {"external": name}
     settings["experiment"] = config["experiment"] or config.options["dataset"]
-    return Config(options | {"classifier": "external"}, settings, [])
+    if config.options["beats"] != DEFAULTS["beats"]:  # what that detector misses is not left out
+        options["beats"], settings["beats"] = config.options["beats"], config["beats"]
+    return Config(options | {"classifier": "external"}, settings, [], warnings=config.warnings)
 
 
 def _answers(study: Study, given: pd.DataFrame) -> pd.DataFrame:
@@ -124,6 +129,7 @@ def _answers(study: Study, given: pd.DataFrame) -> pd.DataFrame:
                 column: np.append(own[column].to_numpy(object), NO_BEAT)[matched["row"]]
                 for column in ("predicted", "where")
             }
+            taken["symbol"] = np.append(own[SYMBOL].to_numpy(object), "")[matched["row"]]
             parts.append(matched[ANSWER_COLUMNS].assign(fold=fold, **taken))
     answers = pd.concat(parts, ignore_index=True)
     classless = ~answers["predicted"].isin([*study.labels.classes, NO_BEAT, REJECTED])
@@ -151,19 +157,21 @@ def _require_sound(own: pd.DataFrame, record: str, study: Study) -> None:
         )
 
 
-def _outcome(study: Study, answers: pd.DataFrame) -> Outcome:
-    beats = answers[~answers["true"].isin([UNSCORED, NO_BEAT])]
-    coverage = float((beats["detected"] != MISSING).mean())
-    outcome = score_answers(study, answers, incomplete=coverage < LEAST_COVERAGE)
-    outcome.metrics["coverage"] = coverage
-    outcome.tags["external"] = "true"
-    if coverage < LEAST_COVERAGE:
-        outcome.tags["withheld"] = reason = (
-            f"the predictions cover {coverage:.2%} of the test beats, under {LEAST_COVERAGE:.0%}. "
-            "Leaving out hard beats would flatter +P, Sp, NPV, F1, H, κ and jκ, "
-            "so those are withheld."
-        )
+def _outcome(study: Study, answers: pd.DataFrame, source: Path | pd.DataFrame) -> Outcome:
+    scored = answers[answers["true"] != UNSCORED]
+    is_beat, is_missed = scored["true"] != NO_BEAT, scored["detected"] == MISSING
+    undetected = study.beats[study.beats["detected"] == MISSING]
+    places = [pd.MultiIndex.from_frame(each[["record", "sample"]]) for each in (scored, undetected)]
+    names, reason = withheld(scored, is_missed & ~places[0].isin(places[1]), study.labels)
+
+    outcome = score_answers(study, answers, names)
+    outcome.metrics["coverage"] = float(1 - is_missed[is_beat].mean())
+    outcome.tags |= {"external": "true", "trained_on": "unknown"}
+    if isinstance(source, Path):
+        outcome.tags["source"] = "/".join(source.absolute().parts[-2:])
+    if reason:
+        outcome.tags["withheld"] = reason
         outcome.warnings.append(reason)
-    else:
+    if "qrs_ppv" not in names:
         outcome.metrics |= detection_scores(outcome.predictions)
     return outcome

@@ -1,14 +1,16 @@
 """Carrying out one plan exactly once, and keeping whatever comes of it."""
 
+import json
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from time import perf_counter
 
-from components.errors import InputError, StorageError
+from components.errors import InputError, StorageError, warn
 from components.progress import collected_warnings, listener
 from harness.config.parts import build, with_defaults
 from harness.data.study import Study
+from harness.display.notation import MADE_ELSEWHERE
 from harness.display.tables import markdown_text
 from harness.running.outcome import Outcome
 from harness.running.plan import Plan
@@ -16,7 +18,7 @@ from harness.running.provenance import environment_tags
 from harness.running.runner import evaluate
 from harness.store import results
 from harness.store.location import Store
-from harness.store.tracking import DESCRIPTION, RunLog, close_as_killed, locked
+from harness.store.tracking import DESCRIPTION, LONGEST_VALUE, RunLog, close_as_killed, locked
 
 FINISHED, ALREADY_DONE, FAILED = "finished", "already done", "failed"
 
@@ -66,7 +68,13 @@ def _evaluate(plan: Plan) -> Outcome:
     if outcome.model is not None:
         from harness.store.saved_model import model_files
 
-        outcome.files |= model_files(outcome.model, plan.config, outcome.leads)
+        try:
+            outcome.files |= model_files(outcome.model, plan.config, outcome.leads)
+        except Exception as error:  # a user's class may hold anything
+            warn(
+                f"the model was not saved, but its scores are ({type(error).__name__}: {error}). "
+                "Keep what it learns in arrays, lists and numbers, not in pandas objects."
+            )
     return outcome
 
 
@@ -80,6 +88,7 @@ def _attempt(
         "method": config.method()[:32],
         "data_checksum": plan.data,
         "code_digest": plan.code[:16],
+        "components": json.dumps(plan.components()),
         **environment_tags(),
     }
     log = RunLog(store, experiment_id, config.name, tags)
@@ -87,16 +96,18 @@ def _attempt(
     try:
         with collected_warnings() as caught:
             outcome = listener().attend(lambda: compute(plan))
-        messages = list(dict.fromkeys([*outcome.warnings, *caught]))
+        messages = list(dict.fromkeys([*config.warnings, *outcome.warnings, *caught]))
+        extras = {
+            name for name in plan.extras if name != "model" or "model/MLmodel" in outcome.files
+        }
+        outcome.tags |= {"extras": " ".join(sorted(extras))} | _warning_tag(messages)
+        outcome.tags[DESCRIPTION] = _description(outcome, messages)
+        if messages:
+            files["warnings.txt"] = "".join(f"{message}\n" for message in messages).encode()
         log.log_files(files | outcome.files)
         _log_datasets(log, plan)
-        outcome.tags |= {
-            "extras": " ".join(sorted(plan.extras)),
-            DESCRIPTION: _description(outcome, messages),
-        }
-        if messages:
-            outcome.tags["warnings"] = "\n".join(messages)
-        outcome.metrics["total_s"] = perf_counter() - started
+        if "external" not in outcome.tags:  # the time that scoring takes says nothing of a method
+            outcome.metrics["total_s"] = perf_counter() - started
         in_force = replace(config, settings=with_defaults(config.settings))
         log.log(outcome.metrics, in_force.parameters() | outcome.parameters, outcome.tags)
         log.finish()
@@ -128,6 +139,16 @@ def _log_datasets(log: RunLog, plan: Plan) -> None:
         log.log_dataset(name, plan.data, getattr(dataset, "url", None) or str(dataset.folder), role)
 
 
+def _warning_tag(messages: list[str]) -> dict[str, str]:
+    """As many of the warnings as MLflow takes in a tag."""
+    kept = list(messages)
+    while len("\n".join(kept)) > LONGEST_VALUE - 100:
+        kept.pop()
+    if more := len(messages) - len(kept):
+        kept.append(f"{more} more warning(s) are in the run's warnings.txt.")
+    return {"warnings": "\n".join(kept)} if kept else {}
+
+
 def _description(outcome: Outcome, messages: list[str]) -> str:
     tags = outcome.tags
     lines = [
@@ -135,4 +156,5 @@ def _description(outcome: Outcome, messages: list[str]) -> str:
         "Scores are fractions; pictures are under Artifacts."
     ]
     lines += ["The data is simulated."] * (tags["simulated"] == "true")
+    lines += [MADE_ELSEWHERE] * ("external" in tags) + tags.get("assumptions", "").splitlines()
     return "\n\n".join(map(markdown_text, lines + [f"Warning: {message}" for message in messages]))

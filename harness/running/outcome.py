@@ -1,6 +1,7 @@
 """From answers to all that a run logs. Runs of our own and imported predictions share this."""
 
 import io
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,8 +18,7 @@ from harness.display import charts
 from harness.display.tables import to_csv
 
 ANSWER_COLUMNS = ["record", "sample", "detected", "true"]
-# What leaving out hard beats would flatter: all that counts wrong answers rather than missing ones.
-FLATTERED = {"ppv", "sp", "npv", "f1", "h", "kappa", "jk"}
+MOST_REJECTED = 0.5  # of a class's beats, before its figures get a warning
 
 
 @dataclass
@@ -33,15 +33,17 @@ class Outcome:
     leads: list[str] = field(default_factory=list)  # that the model needs
 
 
-def score_answers(study: Study, answers: pd.DataFrame, incomplete: bool = False) -> Outcome:
+def score_answers(study: Study, answers: pd.DataFrame, withheld: Collection[str] = ()) -> Outcome:
     """Score a table with ANSWER_COLUMNS, `predicted` and `fold`.
 
-    If it is `incomplete`, the figures that this would flatter are withheld.
+    The `withheld` metrics are left out of all that is logged. A column `symbol` may give, for the
+    EC57 report, the beat symbol that was written in place of a class.
     """
     labels = study.labels
     first = ["record", "sample", "true", "predicted", "fold"]
     predictions = answers.loc[answers["true"] != UNSCORED, [*first, *answers.columns.drop(first)]]
-    tally = Tally.of(predictions, labels.classes, labels.averaged)
+    predictions = predictions.drop(columns="symbol", errors="ignore")
+    tally = Tally.of(predictions, labels.classes, labels.averaged, study.test_patients)
     repeats = tally.counts.shape[1]
     is_beat = predictions["true"] != NO_BEAT
 
@@ -56,9 +58,10 @@ def score_answers(study: Study, answers: pd.DataFrame, incomplete: bool = False)
         ).mean()
 
     def shown(table: pd.DataFrame) -> pd.DataFrame:
-        return table[
-            [name for name in table if not (incomplete and FLATTERED & {*name.split("_")})]
-        ]
+        ends = ("", "_low", "_high", "_sd")
+        return table.drop(
+            columns=[name + end for name in withheld for end in ends], errors="ignore"
+        )
 
     confusion = _confusion(tally)
     beats = pd.DataFrame(tally.counts.sum(axis=(1, 3))[:, :-1], tally.records, labels.classes)
@@ -68,6 +71,7 @@ def score_answers(study: Study, answers: pd.DataFrame, incomplete: bool = False)
         .join(shown(tally.by_record()))
         .rename_axis("record"),
     }
+    tables["patients.csv"] = pd.Series(study.test_patients, name="patient").rename_axis("record")
     if repeats > 1:
         tables["per_fold.csv"] = shown(tally.by_repeat()).rename_axis("fold")
     if study.tests_whole_records:
@@ -83,14 +87,27 @@ def score_answers(study: Study, answers: pd.DataFrame, incomplete: bool = False)
         "test_set": f"{metrics['n_test']:,.0f} beats of {tested} records",
         "simulated": str(study.simulated).lower(),
         "classes": " ".join(labels.classes),
+        "tested_on": study.described("test"),
+        "trained_on": study.described("train"),
+        "assumptions": "\n".join(study.assumptions),
     }
     defined = shown(pd.DataFrame([metrics], dtype=float)).iloc[0].dropna().to_dict()
-    return Outcome(predictions, defined, tags=tags, files=files)
+    doubts = [*study.doubts(), *_of_rejections(predictions[is_beat], labels.averaged)]
+    return Outcome(predictions, defined, tags=tags, files=files, warnings=doubts)
 
 
 def detection_scores(predictions: pd.DataFrame) -> dict[str, float]:
     is_beat, is_found = predictions["true"] != NO_BEAT, predictions["detected"] != MISSING
     return {"qrs_se": float(is_found[is_beat].mean()), "qrs_ppv": float(is_beat[is_found].mean())}
+
+
+def _of_rejections(beats: pd.DataFrame, classes: Collection[str]) -> list[str]:
+    shares = (beats["predicted"] == REJECTED).groupby(beats["true"]).mean()
+    return [
+        f"{share:.0%} of the {name} beats are rejected, and no figure counts them."
+        for name, share in shares.items()
+        if share > MOST_REJECTED and name in classes
+    ]
 
 
 def _confusion(tally: Tally) -> pd.DataFrame:
@@ -113,6 +130,8 @@ def _ec57(study: Study, answers: pd.DataFrame, by_fold: bool) -> pd.DataFrame:
         reports = {fold: _ec57(study, own, False) for fold, own in answers.groupby("fold")}
         return pd.concat(reports, names=["fold"])
     symbols = np.array(answers["predicted"].map(study.labels.symbol_of).fillna(""), str)
+    if "symbol" in answers:
+        symbols = np.where(answers["symbol"] == "", symbols, np.array(answers["symbol"], str))
     samples, matrices = answers["detected"].to_numpy(), {}
     for name, rows in answers.groupby("record").indices.items():
         rows = rows[samples[rows] != MISSING]

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from components.errors import IncompatibleError, InputError
-from components.progress import track
+from components.progress import listener, track
 from components.sources import digest, source_digest
 from harness.config.objects import OBJECT
 from harness.config.options import GROUPS
-from harness.config.parts import build, build_model, code_of, feature_sets
+from harness.config.parts import build, build_model, code_of, feature_sets, targets
 from harness.config.settings import Config
 from harness.data.study import Study
 from harness.running import runner
@@ -54,6 +54,16 @@ class Plan:
     def row(self) -> tuple[str, str]:
         return self.config["experiment"], self.combination
 
+    def components(self) -> dict[str, str]:
+        """A digest of each class and option file that the run uses, by name."""
+        found = dict(self.config.files)
+        for group in GROUPS:
+            settings = self.config.settings.get(group) or {}
+            if OBJECT in settings:
+                found[f"{group}={settings[OBJECT]}"] = settings[OBJECT].code
+            found |= {name: digest(code_of({"_target_": name})) for name in targets(settings)}
+        return {name: code[:12] for name, code in found.items()}
+
     def is_met_by(self, run: StoredRun | None) -> bool:
         """Whether a finished run already is what this plan would make."""
         if run is None or run.tags["identity"] != self.identity:
@@ -65,6 +75,7 @@ class Plan:
 class Agenda:
     plans: list[Plan] = field(default_factory=list)
     skipped: dict[str, str] = field(default_factory=dict)  # a reason by run name
+    assumptions: dict[str, None] = field(default_factory=dict)  # each once, in order
 
 
 def make_agenda(configs: Sequence[Config], default_experiment: str | None) -> Agenda:
@@ -88,6 +99,7 @@ def make_agenda(configs: Sequence[Config], default_experiment: str | None) -> Ag
                 seen.add(plan.row)
                 _check_against_data(config, study)
                 agenda.plans.append(plan)
+                agenda.assumptions |= dict.fromkeys(study.assumptions)
         except IncompatibleError as error:
             agenda.skipped[config.name] = str(error)
     if not agenda.plans:
@@ -112,6 +124,8 @@ def _check_parts(config: Config) -> None:
 
 
 def _check_against_data(config: Config, study: Study) -> None:
+    for doubt in (*config.warnings, *study.doubts()):
+        listener().foresee(doubt)
     model = build_model(config)
     if len(study.folds) > 1 and config["save_model"]:
         raise IncompatibleError(

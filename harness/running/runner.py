@@ -9,7 +9,7 @@ from components.chain import inliers_of
 from components.columns import leads_needed
 from components.labels import NO_BEAT
 from components.progress import track
-from components.splits import INTRA_PATIENT, Fold
+from components.splits import Fold
 from harness.config.parts import build_model, outlier_bounds
 from harness.config.settings import Config
 from harness.data.study import Study
@@ -52,7 +52,7 @@ def fold_data(config: Config, study: Study, table: pd.DataFrame, fold: Fold) -> 
     train = table.iloc[rows].reset_index(drop=True)
     context = {
         "records": records,
-        "groups": None if study.protocol == INTRA_PATIENT else patients,
+        "groups": None if study.mixes_patients else patients,
         "inliers": inliers_of(train, labels, outlier_bounds(config)),
     }
     return FoldData(train, labels, context, table.iloc[study.testable(fold)].reset_index(drop=True))

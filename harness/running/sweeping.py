@@ -1,7 +1,7 @@
 """One run, a grid or a named sweep: plan it, launch what is not done, and gather the results."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from components.errors import InputError
 from components.progress import listener
@@ -34,7 +34,7 @@ class Batch:
     def doubts(self) -> list[str]:
         """All that a caller should hear of besides the scores."""
         return [
-            *(f"{run.name}: {doubt}" for run in self.runs for doubt in run.warnings),
+            *(doubt for run in self.runs for doubt in run.warnings),
             *(f"skipped {name}: {reason}" for name, reason in self.skipped.items()),
             *(f"failed {name}: {reason}" for name, reason in self.failed().items()),
         ]
@@ -53,10 +53,12 @@ def run_all(request: Request, options: Options) -> Batch:
     agenda = make_agenda(request.configs, request.sweep.name if request.sweep else None)
     for name, reason in agenda.skipped.items():
         listener().note(f"skipped {name}: {reason}")
+    for assumption in agenda.assumptions:
+        listener().note(assumption)
     store = Store.at(request.configs[0]["store"])
     relocate(store)
     earlier = _stored(agenda.plans, store)
-    pending = [plan for plan in agenda.plans if not _is_done(plan, earlier)]
+    pending = [_afresh_if_stale(p, earlier) for p in agenda.plans if not _is_done(p, earlier)]
     # Opening an experiment imports MLflow, which a sweep that is already done can do without.
     ids = {
         name: open_experiment(store, name, _description(plan, request.sweep, options))
@@ -89,25 +91,34 @@ def _stored(plans: Sequence[Plan], store: Store) -> Rows:
         for name in {p.config["experiment"] for p in plans}
         for run in results.read_runs(store, name)
     )
-    return {
-        (run.experiment, run.tags["combination"]): run
-        for run in results.latest_finished(list(runs))
-    }
+    latest = results.latest_finished(list(runs))
+    results.mark_stale(store, latest)
+    return {(run.experiment, run.tags["combination"]): run for run in latest}
 
 
 def _is_done(plan: Plan, stored: Rows) -> bool:
-    return not plan.config["force"] and plan.is_met_by(stored.get(plan.row))
+    run = stored.get(plan.row)
+    return bool(run and plan.is_met_by(run) and not run.stale and not plan.config["force"])
+
+
+def _afresh_if_stale(plan: Plan, stored: Rows) -> Plan:
+    """After an edit is undone, running again shows that the old code is the latest once more."""
+    if plan.row not in stored or not (stored[plan.row].stale and plan.is_met_by(stored[plan.row])):
+        return plan
+    return replace(
+        plan, config=replace(plan.config, settings=plan.config.settings | {"force": True})
+    )
 
 
 def _finished_runs(plans: Sequence[Plan], earlier: Rows, store: Store) -> list[results.StoredRun]:
-    """A run from before this command does not stand in for one that was forced."""
-    stored = _stored(plans, store)
-    return [
-        stored[plan.row]
-        for plan in plans
-        if plan.is_met_by(stored.get(plan.row))
-        and not (plan.config["force"] and stored[plan.row] == earlier.get(plan.row))
-    ]
+    """A run from before this command does not stand in for one that had to be made again."""
+    stored, runs = _stored(plans, store), []
+    for plan in plans:
+        run, old = stored.get(plan.row), earlier.get(plan.row)
+        is_new = run and run.tags["identity"] == plan.identity and not (old and old.id == run.id)
+        if run and (is_new or _is_done(plan, earlier)):
+            runs.append(run)
+    return runs
 
 
 def _failures(

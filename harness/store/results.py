@@ -5,11 +5,12 @@ to import. Any other is read through that client, page by page.
 """
 
 import io
+import json
 import logging
 import os
 import sqlite3
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from functools import cache
@@ -27,6 +28,15 @@ from harness.store.location import Store
 
 @dataclass
 class StoredRun:
+    """A run as MLflow has it, and what only the other runs can tell of it.
+
+    Attributes
+    ----------
+    label : what tables call it, which tells it from other runs with its name.
+    stale : its components that a later run used with other code.
+    doubts : warnings besides those that it was stored with.
+    """
+
     id: str
     name: str
     experiment: str
@@ -37,10 +47,18 @@ class StoredRun:
     parameters: dict[str, str] = field(default_factory=dict)
     tags: dict[str, str] = field(default_factory=dict)
     metrics: dict[str, float] = field(default_factory=dict)
+    label: str = ""
+    stale: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
 
     @property
     def warnings(self) -> list[str]:
-        return self.tags.get("warnings", "").splitlines()
+        stale = f"stale: a later run used other code for {', '.join(self.stale)}. Run it again."
+        return [
+            *[stale] * bool(self.stale),
+            *self.tags.get("warnings", "").splitlines(),
+            *self.doubts,
+        ]
 
 
 NO_TELEMETRY = {"MLFLOW_DISABLE_TELEMETRY": "true"}
@@ -118,23 +136,45 @@ def latest_finished(runs: list[StoredRun]) -> list[StoredRun]:
     return list({(run.experiment, run.tags["combination"]): run for run in finished}.values())
 
 
+def mark_stale(store: Store, runs: Sequence[StoredRun]) -> None:
+    """Hold each run's components against the last finished run, in any experiment, to use them."""
+    parsed = cache(json.loads)
+    latest = (
+        {k: v for tag in _component_tags(store) for k, v in parsed(tag).items()} if runs else {}
+    )
+    for run in runs:
+        own = parsed(run.tags.get("components", "{}"))
+        run.stale = [name for name, code in own.items() if latest.get(name, code) != code]
+        if latest and not own and "external" not in run.tags:
+            run.doubts.append(
+                "made by release 1.0.0, which looked for fewer leaks and kept no digest of each "
+                "component: later runs may have used other code. Run it again."
+            )
+
+
 def matching_runs(runs: list[StoredRun], wanted: str) -> list[StoredRun]:
     """The finished runs with this name, or else with an id that starts so."""
     finished = [run for run in runs if run.status == "FINISHED" and "combination" in run.tags]
-    named = [run for run in latest_finished(runs) if _words(run.name) == _words(wanted)]
+    named = [
+        run
+        for run in latest_finished(runs)
+        if _words(wanted) in (_words(run.name), _words(run.label or run.name))
+    ]
     return named or [run for run in finished if wanted and run.id.startswith(wanted)]
 
 
 def find_run(runs: list[StoredRun], wanted: str) -> StoredRun:
     """The only one of `matching_runs`."""
     if not (found := matching_runs(runs, wanted)):
-        hint = did_you_mean(wanted, {run.name for run in latest_finished(runs)})
+        hint = did_you_mean(wanted, {run.label or run.name for run in latest_finished(runs)})
         raise InputError(
             f"no finished run has the id or name '{wanted}'.{hint} "
             "`python -m harness leaderboard` lists them."
         )
     if len(found) > 1:
-        listed = "".join(f"\n{run.id[:8]}  {run.name}, in {run.experiment}" for run in found[:10])
+        listed = "".join(
+            f"\n{run.id[:8]}  {run.label or run.name}, in {run.experiment}" for run in found[:10]
+        )
         raise InputError(f"'{wanted}' fits {len(found)} runs. Give an id, or --experiment:{listed}")
     return found[0]
 
@@ -155,10 +195,11 @@ def predictions(store: Store, run: StoredRun) -> pd.DataFrame:
     return pd.read_parquet(io.BytesIO(artifact(store, run, "predictions.parquet")))
 
 
-def table(store: Store, run: StoredRun, name: str) -> pd.DataFrame:
-    """One of a run's CSV files, indexed by its first column, as text."""
+def table(store: Store, run: StoredRun, name: str, as_text: bool = False) -> pd.DataFrame:
+    """One of a run's CSV files, indexed by its first column. `as_text` is for the second."""
     content = io.BytesIO(artifact(store, run, name))
-    read = pd.read_csv(content, converters={0: lambda cell: cell.removeprefix("'")})
+    texts = dict.fromkeys(range(1 + as_text), lambda cell: cell.removeprefix("'"))
+    read = pd.read_csv(content, converters=texts)
     return read.set_index(read.columns[0])
 
 
@@ -167,8 +208,29 @@ def config(store: Store, run: StoredRun) -> Config:
 
 
 def _words(name: str) -> list[str]:
-    """A name may be typed without its dots."""
-    return name.replace("·", " ").split()
+    """A name may be typed without its dots and its dagger."""
+    return name.replace("·", " ").replace("†", " ").split()
+
+
+def _component_tags(store: Store) -> list[str]:
+    """The tag `components` of each finished run, oldest first."""
+    if not store.database:
+        finished = (run for run in read_runs(store) if run.status == "FINISHED")
+        return [run.tags["components"] for run in finished if "components" in run.tags]
+    query = """
+        SELECT t.value FROM runs r JOIN experiments e USING (experiment_id)
+        JOIN tags t ON t.run_uuid = r.run_uuid AND t.key = 'components'
+        WHERE r.status = 'FINISHED'
+        AND r.lifecycle_stage = 'active' AND e.lifecycle_stage = 'active'
+        ORDER BY r.start_time
+    """
+    with store_errors(store), _connection(store) as connection:
+        return [tag for [tag] in connection.execute(query)]
+
+
+def _connection(store: Store) -> "closing[sqlite3.Connection]":
+    existing = f"{Path(store.location).as_uri()}?mode=rw"
+    return closing(sqlite3.connect(existing, uri=True, timeout=60))
 
 
 def _from_sqlite(store: Store, experiment: str | None, combination: str | None) -> list[StoredRun]:
@@ -180,8 +242,7 @@ def _from_sqlite(store: Store, experiment: str | None, combination: str | None) 
         AND (:combination IS NULL OR t.value = :combination)
     """
     asked = {"experiment": experiment, "combination": combination}
-    existing = f"{Path(store.location).as_uri()}?mode=rw"
-    with closing(sqlite3.connect(existing, uri=True, timeout=60)) as connection:
+    with _connection(store) as connection:
         connection.execute("BEGIN")  # one consistent view, whoever else is writing
         columns = """
             r.run_uuid, r.name, e.name, CAST(r.experiment_id AS TEXT),

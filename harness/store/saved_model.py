@@ -1,9 +1,11 @@
 """A run's whole pipeline as an MLflow model that opens without running code from the file.
 
 The folder holds `MLmodel`, the run's `config.yaml`, and the fitted estimator in skops's format,
-which stores class names and arrays. Only known classes are ever made from it.
+which stores class names and arrays. Only known classes are ever made from it. A probe, if
+there is one, shows whether today's code still gives the features that the model was fitted on.
 """
 
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -21,14 +23,17 @@ from components.errors import InputError
 from components.labels import LabelScheme
 from components.places import APPLICATION
 from components.sources import library_version
-from harness.config.options import CONF, read_yaml
+from harness.config.options import CONF, DEFAULTS, read_yaml
 from harness.config.parts import build, feature_sets, locate, targets
 from harness.config.settings import Config
 from harness.data.extraction import extract, joined
+from harness.store import probe
 
 FORMAT_VERSION = 1
 FLAVOR = "heartbeat_harness"
 DEFAULT_DETECTOR = CONF / "beats" / "dom.yaml"
+DEFAULT_DELINEATOR = CONF / "delineator" / f"{DEFAULTS['delineator']}.yaml"
+TRUST_VARIABLE = "HARNESS_TRUST"
 
 
 @dataclass
@@ -62,11 +67,7 @@ class SavedModel:
                 f"{'only one beat was' if len(beats) else 'no beats were'} found in record "
                 f"{record}. Check that its lead holds an ECG, or name another with --leads."
             )
-        tables = [
-            extract(build(member.extraction), build(member.delineator), signals, None, beats)
-            for member in feature_sets(self.config)
-        ]
-        predicted = self.estimator.predict(joined(tables, self.config))
+        predicted = self.estimator.predict(self.features(signals, beats))
         return pd.DataFrame(
             {
                 "record": record,
@@ -75,6 +76,17 @@ class SavedModel:
                 "predicted": predicted,
             }
         )
+
+    def features(self, signals: Signals, beats: np.ndarray) -> pd.DataFrame:
+        """The table that the estimator takes."""
+        signals = replace(signals, leads={lead: signals.leads[lead] for lead in self.leads})
+        tables = []
+        for member in feature_sets(self.config):
+            delineator = build(member.delineator)
+            if hasattr(delineator, "read") and not signals.channels:  # the probe has no files
+                delineator = build(read_yaml(DEFAULT_DELINEATOR))
+            tables.append(extract(build(member.extraction), delineator, signals, None, beats))
+        return joined(tables, self.config)
 
     def predict(self, records: pd.DataFrame, params: Any = None) -> pd.DataFrame:
         """MLflow's pyfunc interface: from a column `record` of paths, to the rows of `classify`."""
@@ -99,23 +111,34 @@ class SavedModel:
 
 def model_files(estimator: Any, config: Config, leads: Sequence[str]) -> dict[str, bytes]:
     """The files of the run's artifact folder `model`."""
-    flavors = {
-        "python_function": {"loader_module": "harness.saved_model"},
-        FLAVOR: {"format_version": FORMAT_VERSION, "leads": list(leads)},
+    content = skops.io.dumps(estimator, compression=ZIP_DEFLATED)
+    # What is stored must open again, and it is that copy whose answers count.
+    opened = skops.io.loads(content, trusted=skops.io.get_untrusted_types(data=content))
+    probed = probe.record_probe(SavedModel(config, opened, list(leads)).features, opened)
+    ours = {"format_version": FORMAT_VERSION, "leads": list(leads)}
+    ours |= {
+        "own_code": probe.own_code(targets([config[g] for g in probe.OF_A_MODEL])),
+        "probe": probed is not None,
     }
+    flavors = {"python_function": {"loader_module": "harness.saved_model"}, FLAVOR: ours}
     versions = (
         f"{name}=={library_version(name)}\n" for name in (APPLICATION, "scikit-learn", "skops")
     )
     return {
         "model/MLmodel": yaml.safe_dump({"artifact_path": "model", "flavors": flavors}).encode(),
         "model/config.yaml": config.as_yaml().encode(),
-        "model/estimator.skops": skops.io.dumps(estimator, compression=ZIP_DEFLATED),
+        "model/estimator.skops": content,
         "model/versions.txt": "".join(versions).encode(),
-    }
+    } | ({"model/probe.npz": probed} if probed else {})
 
 
-def load_model(read: Callable[[str], bytes], trusted: Sequence[str] = ()) -> SavedModel:
-    """`read` gives a file's content by its name. `trusted` allows classes from other projects."""
+def load_model(read: Callable[[str], bytes], trusted: Sequence[str] | None = ()) -> SavedModel:
+    """`read` gives a file's content by its name.
+
+    `trusted` allows classes from other projects, as HARNESS_TRUST does. It is None where the user
+    has no flag to give them with.
+    """
+    allowed = {*(trusted or ()), *os.environ.get(TRUST_VARIABLE, "").replace(",", " ").split()}
     try:
         flavor = yaml.safe_load(read("MLmodel"))["flavors"][FLAVOR]
         if (version := flavor.get("format_version")) != FORMAT_VERSION:
@@ -134,15 +157,24 @@ def load_model(read: Callable[[str], bytes], trusted: Sequence[str] = ()) -> Sav
             {
                 name
                 for name in (*in_estimator, *in_config)
-                if name not in trusted and not _is_ours(name)
+                if name not in allowed and not _is_ours(name)
             }
         ):
+            way = f"add {' '.join(f'--trust {name}' for name in foreign)}"
+            if trusted is None:
+                way = f"set the environment variable {TRUST_VARIABLE}={','.join(foreign)}"
             raise InputError(
                 f"this model uses {', '.join(foreign)}, "
                 "from outside this project, and opening it would run that code. "
-                f"If you trust it, add {' '.join(f'--trust {name}' for name in foreign)}."
+                f"If you trust it, {way}."
             )
-        return SavedModel(config, skops.io.loads(content, trusted=in_estimator), flavor["leads"])
+        for name in allowed & {*in_estimator}:
+            locate(name)  # which says so if it is gone
+        model = SavedModel(config, skops.io.loads(content, trusted=in_estimator), flavor["leads"])
+        probe.require_same_code(config, flavor.get("own_code"), allowed)
+        if flavor.get("probe"):
+            probe.require_same_behaviour(read("probe.npz"), model.features, model.estimator)
+        return model
     except (BadZipFile, KeyError, TypeError, AttributeError, yaml.YAMLError) as error:
         raise InputError(
             f"this model's files are damaged ({error!r}). "
@@ -160,4 +192,4 @@ def _is_ours(name: str) -> bool:
 
 def _load_pyfunc(folder: str) -> SavedModel:
     """What `mlflow.pyfunc.load_model` calls."""
-    return load_model(lambda name: Path(folder, name).read_bytes())
+    return load_model(lambda name: Path(folder, name).read_bytes(), trusted=None)

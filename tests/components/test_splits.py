@@ -63,8 +63,10 @@ def test_wrong_records_are_refused():
         splits.Records([200, 203], [203]).records(CATALOGUE)
     with pytest.raises(InputError, match=r"split\.test names record 999"):
         splits.Records([200], [999]).records(CATALOGUE)
-    with pytest.warns(MethodWarning, match="same person"):
-        splits.Records([201], [202]).records(CATALOGUE)
+    with pytest.warns(MethodWarning, match="209 are left out"):
+        assert splits.Records([201, 209], [203]).records(CATALOGUE) == ["201", "203"]
+    with pytest.raises(InputError, match="one side of the split is empty"):
+        splits.Records([201], [209]).records(CATALOGUE)
 
 
 @pytest.mark.parametrize("seed", range(5))

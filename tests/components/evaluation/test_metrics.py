@@ -4,7 +4,7 @@ import pytest
 from sklearn import metrics as reference
 
 from components.evaluation.metrics import score
-from components.evaluation.uncertainty import Tally, paired_difference, record_contributions
+from components.evaluation.uncertainty import Tally, paired_difference, patient_contributions
 
 ZHANG_CONFUSION = [
     [39142, 2631, 152, 2086],
@@ -44,7 +44,7 @@ def test_agrees_with_scikit_learn(seed):
 def test_undefined_figures_are_absent_and_averages_skip_q_and_absent_classes():
     scores = score([[8, 0, 0, 0], [2, 0, 0, 0], [0, 0, 0, 0], [1, 0, 0, 0]], "NSVQ")
     assert (scores["bcr"], scores["gmean_se"], scores["se_Q"]) == (0.5, 0, 0)
-    assert not {"ppv_S", "se_V", "mean_ppv", "jk"} & scores.keys()
+    assert not {"ppv_V", "se_V", "jk"} & scores.keys()
 
 
 def tally(true, predicted, record, fold=0, sample=None):
@@ -92,5 +92,26 @@ def test_paired_differences():
     assert different["difference"] == pytest.approx(0.05)
     assert different["p"] == pytest.approx(2 / 2**3, abs=0.03)  # three records differ, all one way
     np.testing.assert_allclose(
-        record_contributions(perfect, worse, "accuracy"), np.array([1, 2, 3, *[0] * 9]) / 120
+        patient_contributions(perfect, worse, "accuracy"), np.array([1, 2, 3, *[0] * 9]) / 120
     )
+
+
+def test_silence_earns_nothing():
+    """Never calling S scores as calling it once, wrongly, would, in a repeat too."""
+    silent, wrong = (
+        score([[9, 0, 0], [2, 0, 0], [0, 0, 3]], "NSV"),
+        score([[8, 1, 0], [2, 0, 0], [0, 0, 3]], "NSV"),
+    )
+    assert silent["ppv_S"] == wrong["ppv_S"] == 0 and silent["jk"] == silent["kappa"] / 2 + 2 / 8
+    repeats = tally(["N", "V"] * 2, ["N", "V", "N", "N"], "r", [0, 0, 1, 1], [0, 1, 0, 1])
+    assert repeats.metrics()["ppv_V"] == 0.5
+
+
+def test_copies_of_a_patient_s_record_add_no_certainty():
+    counts = np.random.default_rng(0).integers(0, 50, (2, 8, 1, 3, 3))
+    names = [f"{person}_{copy}" for person in range(8) for copy in range(5)]
+    people = {name: name[0] for name in names}
+    once = [Tally(own, list("01234567"), "NV", "NV") for own in counts]
+    copied = [Tally(own.repeat(5, axis=0), names, "NV", "NV", people) for own in counts]
+    assert copied[0].metrics() == pytest.approx(once[0].metrics())
+    pd.testing.assert_frame_equal(paired_difference(*copied), paired_difference(*once))

@@ -98,4 +98,4 @@ def test_annotation_files_and_low_coverage(harness):
         if name.startswith(("ppv", "sp", "f1", "kappa", "jk", "macro"))
     ]
     assert b"ppv" not in artifact_of(scored, "per_record.csv") + artifact_of(scored, "ec57.csv")
-    assert "κ" not in harness("compare", original.id, "net").text
+    assert "\nκ" not in harness("compare", original.id, "net").out

@@ -1,0 +1,133 @@
+"""Reading CSV as people save it: in any encoding and dialect, perhaps under a title."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+
+from components.errors import InputError
+
+DELIMITERS = ",;\t|"
+LINES_ABOVE_HEADER = 50
+
+
+def text_lines(file: Path) -> list[str]:
+    if file.suffix.lower() in (".xlsx", ".xls", ".ods"):
+        raise InputError(f"{file} is a workbook. Save its sheet as CSV.")
+    try:
+        text = _decoded(file.read_bytes())
+    except OSError as error:
+        raise InputError(f"cannot read {file}: {error.strerror}. Check the path.") from error
+    return io.StringIO(text.rstrip("\x1a\0"), newline=None).readlines()
+
+
+def csv_rows(
+    file: Path, needed: Sequence[str], optional: Sequence[str] = (), no_header: str = "Add one."
+) -> Iterator[tuple[str, dict[str, str]]]:
+    """Each row's place, for messages, and its cells by column name in lower case."""
+    lines = text_lines(file)
+    start, delimiter, names = _header(lines, file, needed, optional, no_header)
+    reader = csv.reader(lines[start + 1 :], delimiter=delimiter, skipinitialspace=True)
+    try:
+        for row in reader:
+            cells = [trimmed(cell) for cell in row]
+            where = f"{file.name} line {start + 1 + reader.line_num}"
+            if not any(cells) or _is_comment(cells) or [cell.casefold() for cell in cells] == names:
+                continue
+            if any(cells[len(names) :]):
+                if len(cells) != len(names) + 1 or names[0] == "":
+                    raise InputError(
+                        f"{where} has {len(cells)} cells, but the header has {len(names)}. "
+                        "Correct it."
+                    )
+                cells = cells[1:]  # R writes an index without a heading
+            yield filled(where, dict(zip(names, cells, strict=False)), needed)
+    except csv.Error as error:
+        raise InputError(
+            f"{file.name} line {start + 1 + reader.line_num} is not CSV ({error}). Correct it."
+        ) from error
+
+
+def filled(where: str, cells: dict[str, str], needed: Sequence[str]) -> tuple[str, dict[str, str]]:
+    """The row, unless a needed cell is empty."""
+    if empty := [name for name in needed if not cells.get(name)]:
+        raise InputError(f"{where} has nothing under '{empty[0]}'. Fill it in, or remove the line.")
+    return where, cells
+
+
+def _decoded(content: bytes) -> str:
+    """Names, numbers and labels are ASCII, so no choice of code page changes a result."""
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return content.decode("utf-32", "replace")
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16", "replace")
+    if content[:200].count(0) > len(content[:200]) / 4:  # UTF-16 without its mark
+        return content.decode("utf-16-le" if content[0] else "utf-16-be", "replace")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", "replace")
+
+
+def _header(
+    lines: list[str], file: Path, needed: Sequence[str], optional: Sequence[str], no_header: str
+) -> tuple[int, str, list[str]]:
+    """The first line that names the needed columns: its index, its delimiter and its names."""
+    for number, line in enumerate(lines[:LINES_ABOVE_HEADER]):
+        for delimiter in DELIMITERS:
+            row = next(
+                csv.reader([line[:10_000].lstrip("#")], delimiter=delimiter, skipinitialspace=True),
+                [],
+            )
+            names = [trimmed(cell).casefold() for cell in row]
+            if set(needed) <= set(names):
+                if twice := [name for name in (*needed, *optional) if names.count(name) > 1]:
+                    raise InputError(
+                        f"{file.name} line {number + 1} has the column '{twice[0]}' twice. "
+                        "Keep one."
+                    )
+                return number, delimiter, names
+    raise InputError(
+        f"{file} has no header with the columns {', '.join(needed[:-1])} and {needed[-1]}. "
+        f"{no_header}"
+    )
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """A spreadsheet's #N/A beside other cells is a fault, not a comment."""
+    return cells[0].startswith("# ") or (cells[0].startswith("#") and not any(cells[1:]))
+
+
+def trimmed(cell: str) -> str:
+    """Without spaces, invisible marks, and what spreadsheets put round text."""
+    cell = cell.strip().strip("\ufeff\u200b").strip()
+    return (
+        re.sub(r"""^(?:="(.*)"|'(.*?)'?)$""", r"\1\2", cell) if cell[:1] in ("=", "'") else cell
+    ).strip()
+
+
+def whole_number(text: str, column: str, where: str) -> int:
+    if text.isascii() and text.isdigit() and len(text) < 16:
+        return int(text)
+    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
+        raise InputError(
+            f"{where}: the {column} '{text}' may be a fraction or thousands. "
+            "Write it without separators."
+        )
+    if re.fullmatch(r"\d{1,3}(?:([ ,.'\u00a0\u202f])\d{3})(?:\1\d{3})*", text) and not re.fullmatch(
+        r"0[.,]\d+", text
+    ):
+        return int(re.sub(r"\D", "", text))
+    try:
+        number = Decimal(text.replace(",", "."))
+        if 0 <= number < 10**15 and number == number.to_integral_value():
+            return int(number)
+    except InvalidOperation:
+        pass
+    raise InputError(
+        f"{where}: the {column} '{text}' is not a whole number from 0 up. "
+        "Count it in samples, not seconds."
+    )

@@ -1,0 +1,87 @@
+"""What only the other runs can tell of a run: its name among them, and whether it was picked."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+
+from harness.config.settings import NAME_SEPARATOR
+from harness.data.record_lists import describe_records
+from harness.display.notation import figure
+from harness.store.results import StoredRun
+
+# Runs that share all of these differ only in settings that could have been tuned.
+OF_A_METHOD = ("pipeline", "feature", "selector", "classifier", "fusion", "beats", "split", "seed")
+LONGEST_SETTING = 40
+
+
+def set_in_context(runs: Sequence[StoredRun]) -> None:
+    """Give each of these finished runs its `label`, and add to its `doubts`."""
+    for run in runs:
+        run.label = run.name
+    for namesakes in _grouped(runs, lambda run: (run.name, *_setting(run))):
+        _tell_apart(namesakes)
+    ours = (run for run in runs if "external" not in run.tags)
+    for family in _grouped(ours, _family):
+        doubt = _optimism(family)
+        for run in family:
+            run.doubts.append(doubt)
+
+
+def trained_on(run: StoredRun) -> str:
+    """The training records. Release 1.0.0 kept only the settings that chose them."""
+    if "trained_on" in run.tags or "external" in run.tags:
+        return run.tags.get("trained_on", "unknown")
+    settings = run.parameters
+    folder = settings.get("dataset.path", "null").replace("\\", "/").rpartition("/")[2]
+    title = settings["dataset"] if folder == "null" else folder
+    if "split.train" in settings:
+        return describe_records(title, settings["split.train"].strip("[]").split(","))
+    return f"{title}, by {settings['split']}"
+
+
+def _setting(run: StoredRun) -> tuple[str, ...]:
+    return run.experiment, run.tags["test_beats"]
+
+
+def _family(run: StoredRun) -> Hashable:
+    options = (run.parameters.get(key) for key in OF_A_METHOD)
+    return *_setting(run), run.tags["protocol"], run.tags["data_checksum"], *options
+
+
+def _grouped(
+    runs: Iterable[StoredRun], key: Callable[[StoredRun], Hashable]
+) -> list[list[StoredRun]]:
+    """The groups of two or more."""
+    groups = defaultdict(list)
+    for run in runs:
+        groups[key(run)].append(run)
+    return [group for group in groups.values() if len(group) > 1]
+
+
+def _tell_apart(runs: Sequence[StoredRun]) -> None:
+    """Add the first thing in which they all differ; at worst, that is their id."""
+    keys = sorted({key for run in runs[:2] for key in run.parameters} - {"content"})
+    ways: list[Callable[[StoredRun], str]] = [
+        lambda run: run.tags.get("source", ""),
+        lambda run: f"trained on {trained_on(run)}",
+        *(_setting_of(key) for key in keys),
+        lambda run: run.id[:6],
+        lambda run: run.id,
+    ]
+    way = next(way for way in ways if len(set(map(way, runs))) == len(runs))
+    for run in runs:
+        run.label = NAME_SEPARATOR.join(filter(None, [run.name, way(run)]))
+
+
+def _setting_of(key: str) -> Callable[[StoredRun], str]:
+    return lambda run: f"{key}={run.parameters.get(key, 'null')[-LONGEST_SETTING:]}"
+
+
+def _optimism(family: Sequence[StoredRun]) -> str:
+    doubt = (
+        f"one of {len(family)} runs that differ only in settings: the best test score among them "
+        "is optimistic."
+    )
+    if not all({"cv_bcr", "bcr"} <= run.metrics.keys() for run in family):
+        return f"{doubt} To choose fairly, tune inside the training fold."
+    pick = max(family, key=lambda run: run.metrics["cv_bcr"])
+    return f"{doubt} cv_bcr picks {pick.label}, whose BCR is {figure('bcr', pick.metrics['bcr'])}."
