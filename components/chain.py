@@ -1,37 +1,17 @@
 """All that learns, as one estimator: projection, scaling, selection and the classifier."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from inspect import signature
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator, ClassifierMixin, TransformerMixin, clone
-from sklearn.model_selection import GridSearchCV, RandomizedSearchCV
+from sklearn.base import BaseEstimator, ClassifierMixin, TransformerMixin
 from sklearn.utils.metaestimators import available_if
 
+from components.answers import scores_by_class
 from components.columns import matching
-
-Context = np.ndarray | None
-
-
-def fit_with(estimator: Any, X: pd.DataFrame, y: np.ndarray, **context: Context) -> Any:
-    """Fit a copy, passing those of the per-beat arrays that its `fit` names.
-
-    These are `records`; `groups`, the patients, or None if the split itself mixes them; and
-    `inliers`, the beats that are fit for selection and tuning.
-    """
-    fitted = clone(estimator, safe=False)
-    parameters = signature(fitted.fit).parameters
-    names = set(parameters) | (set(context) if "context" in parameters else set())
-    if isinstance(fitted, GridSearchCV | RandomizedSearchCV):
-        names.add("groups")
-    fitted.fit(
-        X,
-        y,
-        **{name: context[name] for name in context if name in names and context[name] is not None},
-    )
-    return fitted
+from components.fitting import Context, fit_with
+from components.nesting import unfitted_copy
 
 
 def inliers_of(X: pd.DataFrame, y: np.ndarray, bounds: Mapping[str, Sequence[float]]) -> Context:
@@ -67,7 +47,7 @@ class Chain(ClassifierMixin, BaseEstimator):
     def fit(self, X: pd.DataFrame, y: np.ndarray, **context: Context) -> Self:
         self.steps_: dict[str, Any] = {}
         self.inputs_: dict[str, list[str]] = {}
-        classifier = clone(self.classifier, safe=False)
+        classifier = unfitted_copy(self.classifier)
         for role in ("projection", "scaler", "selector"):
             if (step := getattr(self, role)) is not None:
                 self.inputs_[role] = list(X.columns)
@@ -78,9 +58,10 @@ class Chain(ClassifierMixin, BaseEstimator):
         if classifier is not None:
             self.inputs_["classifier"] = list(X.columns)
             self.steps_["classifier"] = fitted = fit_with(classifier, X, y, **context)
-            self.classes_ = (
-                np.asarray(fitted.classes_) if hasattr(fitted, "classes_") else np.unique(y)
-            )
+            self.classes_ = np.unique(y)
+            # A classifier of fixed rules may know classes that these beats lack.
+            if set(own := getattr(fitted, "classes_", ())) & set(self.classes_):
+                self.classes_ = np.union1d(self.classes_, list(own))
         return self
 
     def predict(self, X: pd.DataFrame) -> np.ndarray:
@@ -88,7 +69,7 @@ class Chain(ClassifierMixin, BaseEstimator):
 
     @available_if(lambda self: hasattr(self.classifier, "predict_proba"))
     def predict_proba(self, X: pd.DataFrame) -> np.ndarray:
-        return np.asarray(self.steps_["classifier"].predict_proba(self.features(X)))
+        return scores_by_class(self.steps_["classifier"], self.features(X), self.classes_)
 
     def chains(self) -> Iterator[tuple[str, "Chain"]]:
         """Each fitted chain of a model with its scope, such as `A.N-S`; a lone chain has none."""

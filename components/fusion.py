@@ -5,13 +5,16 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator, ClassifierMixin, clone
+from sklearn.base import BaseEstimator, ClassifierMixin
 
-from components.chain import Chain, Context, fit_with
+from components.answers import checked_answers, scores_by_class
+from components.chain import Chain
 from components.classifiers.one_against_one import class_pairs, ranked_votes
 from components.columns import columns_by_lead
 from components.errors import IncompatibleError, require_choice
+from components.fitting import Context, fit_with
 from components.labels import REJECTED
+from components.nesting import unfitted_copy
 
 LEAST_PROBABILITY = 1e-12  # so that one lead's 0 does not erase the other's opinion
 
@@ -77,7 +80,7 @@ class Fusion(ClassifierMixin, BaseEstimator):
 
     def _scoring_chain(self) -> Chain:
         """The chain, with probabilities switched on in a classifier that has such a switch."""
-        chain = clone(self.chain)
+        chain = unfitted_copy(self.chain)
         if getattr(chain.classifier, "probability", None) is False:
             chain.classifier.probability = True
         return chain
@@ -102,8 +105,9 @@ class LeadFusion(Fusion):
 
         def opinion(chain: Chain, features: pd.DataFrame) -> np.ndarray:
             if hasattr(chain, "predict_proba"):
-                return chain.predict_proba(features)
-            return 1.0 * (chain.predict(features)[:, None] == self.classes_)
+                return scores_by_class(chain, features, self.classes_)
+            answers = checked_answers(chain.predict(features), self.classes_, len(features))
+            return 1.0 * (answers[:, None] == self.classes_.astype(str))
 
         return {lead: opinion(chain, X[self.columns_[lead]]) for lead, chain in self.chains()}
 
@@ -129,8 +133,8 @@ class PairwiseFusion(Fusion):
         for lead, own in self.columns_.items():
             self.fronts_[lead], self.pairs_[lead] = fit_with(front, X[own], y, **context), []
             features = self.fronts_[lead].features(X[own])
-            for pair in class_pairs(len(self.classes_)):
-                rows = np.isin(y, self.classes_[[*pair]])
+            for pair in self._class_pairs():
+                rows = np.isin(y, pair)
                 subset = {name: None if a is None else a[rows] for name, a in context.items()}
                 self.pairs_[lead].append(fit_with(back, features[rows], y[rows], **subset))
         return self
@@ -138,14 +142,16 @@ class PairwiseFusion(Fusion):
     def chains(self) -> Iterator[tuple[str, Chain]]:
         for lead, chains in self.pairs_.items():
             yield lead, self.fronts_[lead]
-            yield from ((f"{lead}.{'-'.join(chain.classes_)}", chain) for chain in chains)
+            for pair, chain in zip(self._class_pairs(), chains, strict=True):
+                yield f"{lead}.{'-'.join(pair)}", chain
 
     def opinions(self, X: pd.DataFrame) -> dict[str, np.ndarray]:
         """For each lead, shape (beats, pairs, 2)."""
         scores = {}
         for lead, chains in self.pairs_.items():
             features = self.fronts_[lead].features(X[self.columns_[lead]])
-            by_pair = np.array([chain.predict_proba(features) for chain in chains])
+            pairs = zip(chains, self._class_pairs(), strict=True)
+            by_pair = np.array([scores_by_class(chain, features, pair) for chain, pair in pairs])
             scores[lead] = by_pair.reshape(-1, len(X), 2).transpose(1, 0, 2)
         return scores
 
@@ -154,3 +160,6 @@ class PairwiseFusion(Fusion):
         by_pair = super().class_scores(classes, opinions)[..., 0]
         totals = ranked_votes(by_pair, len(classes)) + LEAST_PROBABILITY
         return totals / totals.sum(axis=1, keepdims=True)
+
+    def _class_pairs(self) -> list[np.ndarray]:
+        return [self.classes_[[*pair]] for pair in class_pairs(len(self.classes_))]

@@ -1,13 +1,16 @@
 """From a database's annotation symbols to the classes of a study."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from components.errors import InputError
+from components.errors import InputError, did_you_mean
 
 # The WFDB codes that mark a QRS complex.
 BEAT_SYMBOLS = tuple("NLRBAaJSVrFejnE/fQ?")
+# All of WFDB's annotation codes.
+WFDB_SYMBOLS = (*BEAT_SYMBOLS, *'~|sT*D"=p^t+u![]@x()')
 
 # As a true label, a detection where there is no beat; as a prediction, a beat that was missed.
 NO_BEAT = "none"
@@ -22,15 +25,28 @@ class LabelScheme:
 
     Parameters
     ----------
-    classes : each class's name, with its symbols as a string separated by spaces. A symbol that
-        WFDB does not count as a beat, such as `!`, becomes one by being listed.
+    classes : each class's name, with its symbols as a list or a string separated by spaces. A
+        symbol is one character. One that WFDB does not count as a beat, such as `!`, becomes one
+        by being listed.
     unaveraged : classes that are scored but left out of BCR and the other averages.
     """
 
-    def __init__(self, classes: Mapping[str, str], unaveraged: Sequence[str] = ()) -> None:
-        self.symbols = {str(name): str(symbols).split() for name, symbols in classes.items()}
+    def __init__(
+        self,
+        classes: Mapping[str, str | Sequence[str]],
+        unaveraged: str | Sequence[str] | None = (),
+    ) -> None:
+        if not isinstance(classes, Mapping) or not classes:
+            raise InputError(
+                f"labels.classes cannot be {classes!r}. Give each class its symbols, "
+                "like {N: [N,L,R], V: [V,E]}."
+            )
+        self.symbols = {
+            _word("labels.classes", name): _symbols(f"labels.classes.{name}", symbols)
+            for name, symbols in classes.items()
+        }
         self.classes = list(self.symbols)
-        self.averaged = [name for name in self.classes if name not in unaveraged]
+        self.averaged = _averaged(self.classes, _words("labels.unaveraged", unaveraged))
         self.class_of: dict[str, str] = {}
         for name, symbols in self.symbols.items():
             if name in (NO_BEAT, REJECTED) or not name.replace("_", "").isalnum() or not symbols:
@@ -51,6 +67,11 @@ class LabelScheme:
         return sorted({*BEAT_SYMBOLS, *self.class_of})
 
     @property
+    def foreign_symbols(self) -> list[str]:
+        """The listed symbols that are not WFDB's codes: a laboratory's own, or mistakes."""
+        return [symbol for symbol in self.class_of if symbol not in WFDB_SYMBOLS]
+
+    @property
     def symbol_of(self) -> dict[str, str]:
         """The symbol that stands for each prediction in an annotation file."""
         symbols = {name: name if name in own else own[0] for name, own in self.symbols.items()}
@@ -61,3 +82,45 @@ class LabelScheme:
         distinct, which = np.unique(symbols, return_inverse=True)
         names = [self.class_of.get(symbol, UNSCORED) if symbol else NO_BEAT for symbol in distinct]
         return np.array(names, dtype=str)[which]
+
+
+def _symbols(setting: str, listed: Any) -> list[str]:
+    symbols = _words(setting, listed)
+    for symbol in symbols:
+        if len(symbol) > 1 or not symbol.isprintable():
+            raise InputError(
+                f"{setting} has {symbol!r}, which is not an annotation symbol. "
+                "Give single characters, like [F,f] or 'F f'."
+            )
+    return symbols
+
+
+def _averaged(classes: list[str], unaveraged: list[str]) -> list[str]:
+    for name in unaveraged:
+        if name not in classes:
+            raise InputError(
+                f"labels.unaveraged has '{name}', which is not a class."
+                f"{did_you_mean(name, classes)} List some of {', '.join(classes)}, "
+                "or give labels.unaveraged=[]."
+            )
+    if set(classes) == set(unaveraged):
+        raise InputError("labels.unaveraged has every class. Leave at least one to average.")
+    return [name for name in classes if name not in unaveraged]
+
+
+def _words(setting: str, listed: Any) -> list[str]:
+    """The members of a list, or of a string separated by spaces."""
+    if listed is None:
+        return []
+    members = listed if isinstance(listed, list | tuple | set | np.ndarray) else [listed]
+    return [word for member in members for word in _word(setting, member).split()]
+
+
+def _word(setting: str, value: Any) -> str:
+    """A name or a symbol as text. YAML reads a digit as a number, which loses nothing."""
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise InputError(
+            f"{setting} has {value!r}, which is not text. "
+            "Put names and symbols such as NO, ON, ~ and ? in quotes."
+        )
+    return str(value)

@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 
-from components.chain import fit_with
+from components.answers import scores_by_class
 from components.classifiers.likeliest import LikeliestClassMixin
 from components.errors import InputError
+from components.fitting import Context, fit_with
 from components.tuning import Groups, Mask
 from components.validation import query_data, training_data
 
@@ -37,17 +39,35 @@ class BlendClassifier(LikeliestClassMixin, BaseEstimator):
             if hasattr(member, "check_settings"):
                 member.check_settings()
 
-    def fit(self, X: ArrayLike, y: ArrayLike, groups: Groups = None, inliers: Mask = None) -> Self:
-        """Fit every member. `groups` and `inliers` go to those that tune themselves."""
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        groups: Groups = None,
+        inliers: Mask = None,
+        records: Context = None,
+    ) -> Self:
+        """Fit every member. The per-beat arrays go to those that name them or tune themselves."""
         self.check_settings()
         features, labels = training_data(self, X, y)
-        context = {"groups": groups, "inliers": inliers}
+        self.columns_ = list(X.columns) if isinstance(X, pd.DataFrame) else None
+        context = {"groups": groups, "inliers": inliers, "records": records}
         self.members_ = [
-            fit_with(member, features, self.classes_[labels], **context)
+            fit_with(member, self._named(features), self.classes_[labels], **context)
             for member in self.members.values()
         ]
         return self
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
-        queries = query_data(self, X)
-        return np.mean([member.predict_proba(queries) for member in self.members_], axis=0)
+        queries = self._named(query_data(self, X))
+        classes = self.classes_
+        is_numbered = np.asarray(getattr(self.members_[0], "classes_", "")).dtype.kind == "i"
+        if is_numbered and not hasattr(self, "columns_"):  # as in models that 1.0.0 saved
+            classes = np.arange(len(classes))
+        scores = [scores_by_class(member, queries, classes) for member in self.members_]
+        return np.mean(scores, axis=0)
+
+    def _named(self, features: np.ndarray) -> Any:
+        """With the column names that the members are fitted on. A saved model may have none."""
+        columns = getattr(self, "columns_", None)
+        return features if columns is None else pd.DataFrame(features, columns=columns, copy=False)

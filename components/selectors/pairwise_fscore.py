@@ -23,6 +23,7 @@ SIDES = ("second", "first")  # of a pair, as the labels 0 and 1
 FULL_CS = 2.0 ** np.arange(0, 21, 2)
 COARSE_CS = 2.0 ** np.arange(0, 21, 4)
 COARSE_SIZES = 12  # values of η, spaced geometrically; the smallest may round to the same
+PAPERS_SEARCH = (tuple(FULL_CS), "gmean_se", None)  # as a classifier's C_grid, criterion and folds
 SIZES_PER_TASK = 4  # each warm-starts the next; fixed, so the threads do not affect the result
 
 
@@ -82,9 +83,13 @@ class PairwiseFScoreSelector(SupervisedSelector):
         return self
 
     def advise(self, classifier: Any) -> None:
-        """Give the chosen C to a linear SVM that would otherwise search for its own."""
+        """Give the chosen C to a linear SVM that would otherwise search for its own.
+
+        One whose search is set otherwise than by default or as in the paper does that search.
+        """
         if self.C_ and isinstance(classifier, LinearSVMClassifier) and classifier.C is None:
-            classifier.set_params(C=self.C_)
+            usual = _search_of(classifier) in (_search_of(LinearSVMClassifier()), PAPERS_SEARCH)
+            classifier.set_params(C=self.C_ if usual else None)
 
     def _record(self, choices: dict[str, Winner], seconds: float) -> None:
         judged = [choice.scores["bcr"] for choice in choices.values() if "bcr" in choice.scores]
@@ -119,6 +124,10 @@ class PairwiseFScoreSelector(SupervisedSelector):
         tasks = np.split(sizes, range(SIZES_PER_TASK, len(sizes), SIZES_PER_TASK))
         tried = in_threads(partial(_try_sizes, Z, trial, Cs), tasks[::-1])
         return trial.winner([candidate for task in tried[::-1] for candidate in task], "gmean_se")
+
+
+def _search_of(classifier: LinearSVMClassifier) -> tuple:
+    return tuple(sorted(classifier.C_grid)), classifier.criterion, classifier.folds
 
 
 def _try_sizes(Z: np.ndarray, trial: Trial, Cs: np.ndarray, sizes: np.ndarray) -> list[tuple]:

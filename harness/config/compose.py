@@ -17,11 +17,14 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from components.errors import InputError, did_you_mean, require_choice
+from components.nesting import SEED_NAMES
 from components.progress import track
+from harness.config.idle import warn_of_idle_settings
 from harness.config.objects import OBJECT, unusual_settings
 from harness.config.options import CONF, DEFAULTS, GROUPS, PLAIN_KEYS, Options, read_yaml
 from harness.config.overrides import Overrides
 from harness.config.parts import FEATURE_KEYS, escaped, signature_defaults, with_defaults
+from harness.config.seeds import list_seeds, seeded_object
 from harness.config.settings import HANDLING, Config, as_text, counted_as
 
 # Groups that count only if another group's file refers to them, as in `${distance.name}`.
@@ -77,6 +80,7 @@ def compose(overrides: Overrides, options: Options, objects: Objects | None = No
     tree["store"] = None  # so that one given as `store=.` takes precedence over the environment
     of_members = {key: value for key, value in overrides.items() if "feature.members." in key}
     changes += _apply(tree, {k: v for k, v in overrides.items() if k not in of_members}, choices)
+    used = {group: option for group, option in choices.items() if group not in (objects or {})}
     if "sets" in tree["feature"]:
         choices["feature"] = "+".join(_add_members(tree["feature"], options))
     changes += _apply(tree, of_members, choices)
@@ -87,6 +91,10 @@ def compose(overrides: Overrides, options: Options, objects: Objects | None = No
             changes = [
                 change for change in changes if not change.startswith((f"{group}=", f"{group}."))
             ]
+    for group, option in used.items():
+        if choices[group]:
+            options.warn_if_hidden(group, option)
+    list_seeds(tree, choices)
     try:
         settings = OmegaConf.to_container(
             OmegaConf.create(tree), resolve=True, throw_on_missing=True
@@ -99,11 +107,14 @@ def compose(overrides: Overrides, options: Options, objects: Objects | None = No
     kept = {
         key: settings[key] for key in (*GROUPS, *PLAIN_KEYS) if key not in (*SUPPORTING, "pipeline")
     }
+    config = _checked(Config(choices, kept, changes))
+    warn_of_idle_settings(kept, overrides)
     for group, given in (objects or {}).items():
-        own = {key: value for key, value in given.items() if key not in FEATURE_KEYS}
+        seeded = seeded_object(group, given, kept["seed"])
+        own = {key: value for key, value in seeded.items() if key not in FEATURE_KEYS}
         kept[group] = own | kept[group]
         kept["force"] = True  # no digest can cover all that a live object may depend on
-    return _checked(Config(choices, kept, changes))
+    return config
 
 
 def compose_all(
@@ -164,6 +175,7 @@ def from_file(file: Path, overrides: Overrides) -> Config:
         )
     config = Config.from_mapping(content)
     changes = _apply(config.settings, overrides, config.options, interpolated=False)
+    warn_of_idle_settings(config.settings, overrides)
     return _checked(replace(config, changes=config.changes + changes))
 
 
@@ -255,6 +267,8 @@ def _assign(tree: dict[str, Any], key: str, value: Any, choices: dict[str, str])
         hint = did_you_mean(last, names) or (f" It has {', '.join(names)}." if names else "")
         owner = f"{path[0]} '{choices[path[0]]}'" if path[0] in choices else path[0]
         raise UnknownSettingError(key, f"{owner} has no setting {key}.{hint}")
+    if last in SEED_NAMES and last not in node and value is not None:
+        known.pop(last, None)  # left unlisted, it would follow `seed`, not the class's default
     if last in known and _is_same(counted_as(known[last], node), counted_as(value, node)):
         return False
     node[last] = value
@@ -277,6 +291,7 @@ def _add_members(union: dict[str, Any], options: Options) -> list[str]:
         if name in union["members"]:
             raise InputError(f"feature.sets has '{name}' twice. Name each set once.")
         union["members"][name] = member = _tree({"feature": name}, options)[1]["feature"]
+        options.warn_if_hidden("feature", name)
         if "sets" in member:
             raise InputError(
                 f"feature.sets has '{name}', itself a union. Name its members instead."

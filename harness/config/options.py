@@ -12,7 +12,7 @@ from typing import Any
 
 import yaml
 
-from components.errors import InputError, did_you_mean
+from components.errors import InputError, did_you_mean, warn
 
 # A wheel carries conf/ and sweeps/ inside the package; a checkout has them beside it.
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -93,16 +93,29 @@ class Options:
 
     def files(self, group: str) -> dict[str, Path]:
         """A group's options by name, the default first. `sweep` counts as a group here."""
-        folders = [folder / group for folder in (CONF, *self.user_folders)]
-        if group == "sweep":
-            folders = [Path(folder, "sweeps") for folder in (str(HOME), *self.import_paths())]
         found: dict[str, Path] = {}
-        for folder in folders:
+        for folder in self._folders(group):
             for file in sorted(
                 folder.glob("[!.]*.yaml"), key=lambda file: file.stem != DEFAULTS.get(group)
             ):
                 found.setdefault(file.stem, file)
         return found
+
+    def _folders(self, group: str) -> list[Path]:
+        if group == "sweep":
+            return [Path(folder, "sweeps") for folder in (str(HOME), *self.import_paths())]
+        return [folder / group for folder in (CONF, *self.user_folders)]
+
+    def warn_if_hidden(self, group: str, name: str) -> None:
+        """Name each file of the user's that loses to another of its name. A copy loses nothing."""
+        files = [folder / f"{name}.yaml" for folder in self._folders(group)]
+        files = [file for file in files if file.is_file()]
+        for file in files[1:]:
+            if file.read_bytes() != files[0].read_bytes():
+                warn(
+                    f"{file} is ignored, because {group}={name} means {files[0]}. "
+                    "Rename your file to use it."
+                )
 
     def file(self, group: str, name: str) -> Path:
         files = self.files(group)
@@ -130,6 +143,7 @@ class Options:
 
     def sweep(self, name: str) -> Sweep:
         file = self.file("sweep", name)
+        self.warn_if_hidden("sweep", name)
         content = read_yaml(file)
         grids = content.get("grids") if isinstance(content, dict) else None
         if (

@@ -12,6 +12,7 @@ from hydra.utils import instantiate
 
 from components.chain import Chain, MemberProjections
 from components.errors import InputError
+from components.nesting import give_seed
 from components.sources import reload_edited, source_digest
 from harness.config.objects import OBJECT, unfitted_copy
 from harness.config.settings import Config
@@ -149,4 +150,5 @@ def build_model(config: Config) -> Any:
     chain = Chain(
         build(config["classifier"]), projection, build(config["scaler"]), build(config["selector"])
     )
+    give_seed(chain, config["seed"])  # also where only the built object shows that it takes one
     return build(config["fusion"], chain=chain) if config["fusion"] else chain

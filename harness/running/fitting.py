@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from components.chain import fit_with
-from components.errors import InputError
+from components.answers import checked_answers
+from components.fitting import fit_with
 from components.fusion import Fusion
 from components.kernels import working_time
 from components.progress import collected_warnings
@@ -66,7 +66,7 @@ def run_fold(model: Any, data: FoldData, with_scores: bool, key: Any, refit: boo
     if not isinstance(model, Fusion):
         fitted, notes = _fit(model, data)
         with timed(notes.seconds, "predict_s"):
-            predicted = _checked(fitted.predict(data.test), fitted.classes_, len(data.test))
+            predicted = checked_answers(fitted.predict(data.test), fitted.classes_, len(data.test))
         scores = fitted.predict_proba(data.test) if with_scores else None
         return FoldResult(notes, fitted.classes_, predicted, scores=scores, fitted=fitted)
 
@@ -126,12 +126,3 @@ def _selection(selector: Any, scope: str, names: list[str]) -> list[dict[str, An
 def _plain(value: Any) -> Any:
     value = value.item() if isinstance(value, np.generic) else value
     return value if isinstance(value, str | int | float | None) else str(value)
-
-
-def _checked(predicted: np.ndarray, classes: np.ndarray, beats: int) -> np.ndarray:
-    if predicted.shape != (beats,) or not np.isin(predicted.astype(str), classes.astype(str)).all():
-        raise InputError(
-            f"the classifier's predict() returned {predicted[:3]}... of shape {predicted.shape}. "
-            f"Return one of {', '.join(map(str, classes))} for each of the {beats} beats."
-        )
-    return predicted.astype(str)

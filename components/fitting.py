@@ -1,0 +1,185 @@
+"""Fitting any estimator so that each of its parts, however deep, knows whose beats it has.
+
+A tuner fits copies of its parts on some of the rows, and scikit-learn's metadata routing can tell
+them which. Not every tuner can use what it is told, so during its holder's fit each part belongs
+to a subclass of its own class, a relay, which takes the row numbers and fits the part as
+`fit_with` would. The fitted model holds only the classes and settings that it was given.
+"""
+
+from collections.abc import Callable, Mapping
+from copy import copy
+from functools import wraps
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn import config_context
+from sklearn.ensemble import StackingClassifier
+from sklearn.linear_model import LogisticRegression
+from sklearn.utils.metadata_routing import MetadataRequest, get_routing_for_object
+
+from components.errors import warn
+from components.inner_folds import inner_folds, warn_of_early_stopping
+from components.nesting import (
+    arguments_of,
+    hides_settings,
+    objects_in,
+    parts_of,
+    settings_of,
+    unfitted_copy,
+)
+
+Context = np.ndarray | None
+Contexts = Mapping[str, Context]
+
+CONTEXT_NAMES = ("records", "groups", "inliers")
+ROWS = "beat_rows"  # the name under which row numbers are routed
+
+
+def fit_with(estimator: Any, X: pd.DataFrame, y: np.ndarray, **context: Context) -> Any:
+    """Fit a copy, passing those of the per-beat arrays that its `fit` names.
+
+    These are `records`; `groups`, the patients, or None if the split itself mixes them; and
+    `inliers`, the beats that are fit for selection and tuning. The estimators within it get them
+    likewise, and one with a `cv` setting gets folds of whole patients.
+    """
+    fitted = unfitted_copy(estimator)
+    if context.get("groups") is not None:
+        warn_of_early_stopping(fitted, len(y))
+    _fit(fitted, "fit", X, y, context, {})
+    return fitted
+
+
+def _fit(part: Any, method: str, X: Any, y: Any, context: Contexts, extra: dict[str, Any]) -> Any:
+    """Call `fit` or `fit_transform`, and leave the part's settings as they were."""
+    given = {name: np.asarray(values) for name, values in context.items() if values is not None}
+    named = _context_named_by(part)
+    extra = extra | {name: values for name, values in given.items() if name in named}
+    stand_ins: dict[str, Any] = {}
+    # One whose `fit` names `groups` sees to its own folds and parts, if it is given any.
+    has_cv = "cv" in settings_of(part) and "groups" not in extra
+    if has_cv and (folds := inner_folds(part, X, y, given.get("groups"))):
+        stand_ins["cv"] = folds
+    relays = "groups" not in named and any(map(_needs_relay, _members(part)))
+    if not relays and not stand_ins:
+        return getattr(part, method)(X, y, **extra)
+    if isinstance(part, StackingClassifier) and part.final_estimator is None:
+        stand_ins["final_estimator"] = LogisticRegression()  # its default, which needs a relay too
+
+    originals = {id(value): getattr(part, name) for name, value in stand_ins.items()}
+    vars(part).update(stand_ins)
+    try:
+        for member in _members(part) if relays else ():
+            _become(member, _relay(_plain(member), type(part).__name__, y, given))
+        routes = relays and _can_route(part)
+        with config_context(enable_metadata_routing=routes):
+            rows = {ROWS: np.arange(len(y))} if routes else {}
+            return getattr(part, method)(X, y, **extra, **rows)
+    finally:
+        vars(part).update(
+            {n: originals[id(v)] for n, v in vars(part).items() if id(v) in originals}
+        )
+        for held in parts_of(part, learned=True):
+            if type(held) is not _plain(held):
+                _become(held, _plain(held))
+
+
+def _context_named_by(part: Any) -> set[str]:
+    if type(part).__module__.startswith("sklearn."):  # some name `groups`, but cv=3 ignores them
+        return set()
+    names = arguments_of(part.fit)
+    return set(CONTEXT_NAMES) if "context" in names else names.keys() & CONTEXT_NAMES
+
+
+def _members(part: Any) -> list[Any]:
+    return [member for member in objects_in(settings_of(part)) if hasattr(member, "fit")]
+
+
+def _needs_relay(member: Any) -> bool:
+    return any(
+        "cv" in settings_of(part) or _context_named_by(part) or hides_settings(part)
+        for part in parts_of(member)
+        if hasattr(part, "fit")
+    )
+
+
+def _can_route(part: Any) -> bool:
+    try:
+        with config_context(enable_metadata_routing=True):
+            return bool(get_routing_for_object(part).consumes("fit", [ROWS]))
+    except NotImplementedError:  # as AdaBoost says
+        return False
+
+
+def _plain(part: Any) -> type:
+    return vars(type(part)).get("_relayed", type(part))
+
+
+def _become(part: Any, kind: type) -> None:
+    object.__setattr__(part, "__class__", kind)
+
+
+def _relay(plain: Any, holder: str, all_y: Any, context: Contexts) -> type:
+    """A subclass that asks for row numbers, and fits as `fit_with` would."""
+
+    def relayed(method: str) -> Callable[..., Any]:
+        @wraps(getattr(plain, method))
+        def fit(self: Any, X: Any, y: Any = None, **extra: Any) -> Any:
+            kind, rows = type(self), extra.pop(ROWS, None)
+            _become(self, plain)
+            if rows is None and _could_be_all(len(X), y, all_y):
+                rows = slice(None)
+            if rows is None and "groups" in context and _tunes(self):
+                warn(
+                    f"{holder} fits {plain.__name__} on some of the beats without telling which, "
+                    "so its tuning cannot hold out whole patients. Put the tuner outside it."
+                )
+            own = {n: a[rows] for n, a in context.items() if a is not None and rows is not None}
+            if method == "fit_transform" and _context_named_by(self):
+                _fit(self, "fit", X, y, own, extra)
+                result = self.transform(X)
+            else:
+                result = _fit(self, method, X, y, own, extra)
+            _become(self, kind)  # it may be copied or fitted again; its holder ends this
+            return result
+
+        return fit
+
+    def get_metadata_routing(self: Any) -> MetadataRequest:
+        request: Any = MetadataRequest(owner=plain.__name__)
+        request.fit.add_request(param=ROWS, alias=True)
+        if "sample_weight" in arguments_of(plain.fit):
+            request.fit.add_request(param="sample_weight", alias=True)
+        return request
+
+    def score(self: Any, *args: Any, **extra: Any) -> Any:
+        with config_context(enable_metadata_routing=False):  # the request above is for fits only
+            return plain.score(self, *args, **extra)
+
+    def clone(self: Any) -> Any:
+        _become(twin := copy(self), plain)
+        _become(twin := unfitted_copy(twin), type(self))
+        return twin
+
+    body = {"__slots__": (), "__module__": plain.__module__, "_relayed": plain}
+    relay = type(plain)(plain.__name__, (plain,), body)
+    relay.get_metadata_routing, relay.__sklearn_clone__ = get_metadata_routing, clone
+    for method in ("fit", "fit_transform"):
+        if hasattr(plain, method):
+            setattr(relay, method, relayed(method))
+    if hasattr(plain, "score"):
+        relay.score = score
+    return relay
+
+
+def _tunes(member: Any) -> bool:
+    parts = [part for part in parts_of(member) if hasattr(part, "fit")]
+    return any("cv" in settings_of(part) or "groups" in _context_named_by(part) for part in parts)
+
+
+def _could_be_all(rows: int, y: Any, all_y: Any) -> bool:
+    """Whether these are the holder's beats in their order, though its classes may be renamed."""
+    if rows != len(all_y) or np.ndim(y) != 1:
+        return rows == len(all_y)
+    _, first, which = np.unique(all_y, return_index=True, return_inverse=True)
+    return bool((np.asarray(y) == np.asarray(y)[first][which]).all())
