@@ -26,6 +26,8 @@ from harness.config.overrides import Overrides
 from harness.config.parts import FEATURE_KEYS, escaped, signature_defaults, with_defaults
 from harness.config.seeds import list_seeds, seeded_object
 from harness.config.settings import HANDLING, Config, as_text, counted_as
+from components.progress import collected_warnings
+from components.sources import digest
 
 # Groups that count only if another group's file refers to them, as in `${distance.name}`.
 SUPPORTING = ("delineator", "distance")
@@ -54,6 +56,23 @@ Objects = Mapping[str, Mapping[str, Any]]  # `objects.described` by group
 
 def compose(overrides: Overrides, options: Options, objects: Objects | None = None) -> Config:
     """One run's config: the options, the pipeline's settings for them, then the user's settings."""
+    with collected_warnings() as doubts:
+        config = _compose(overrides, options, objects)
+    files = {
+        f"{group}={name}": _content_digest(file, file.stat().st_mtime_ns)
+        for group, chosen in config.options.items()
+        for name in chosen.split("+")
+        if group not in (objects or {}) and (file := options.files(group).get(name))
+    }
+    return replace(config, files=files, warnings=doubts)
+
+
+@lru_cache(maxsize=1000)
+def _content_digest(file: Path, version: int) -> str:
+    return digest(str(read_yaml(file)))
+
+
+def _compose(overrides: Overrides, options: Options, objects: Objects | None) -> Config:
     chosen = {key: value for key, value in overrides.items() if key in GROUPS}
     choices, tree = _tree(chosen, options)
     usual, _ = _tree(

@@ -11,6 +11,8 @@ from harness.config.objects import described
 from harness.config.options import Options, Sweep
 from harness.config.overrides import NO_SWEEPERS, expand, parse, split_words
 from harness.config.settings import Config
+from dataclasses import replace
+from components.progress import collected_warnings
 
 MULTIRUN = "hydra.mode=MULTIRUN"
 
@@ -44,7 +46,8 @@ def read_request(
     for_hydra = [word for word in words if word.lstrip("+").startswith(("hydra/", "hydra."))]
     _check_hydra_words(for_hydra)
     names = [word.removeprefix("sweep=") for word in words if word.startswith("sweep=")]
-    sweep = options.sweep(names[-1]) if names else None
+    with collected_warnings() as doubts:
+        sweep = options.sweep(names[-1]) if names else None
     given = [word for word in words if word not in for_hydra and not word.startswith("sweep=")]
     common = parse(given, options, multirun or bool(sweep) or MULTIRUN in for_hydra)
     if objects and file:
@@ -56,6 +59,7 @@ def read_request(
         configs = [from_file(file, overrides) for overrides in combinations]
     else:
         configs = compose_all(combinations, options, {*common, *objects}, objects)
+    configs = [replace(config, warnings=[*doubts, *config.warnings]) for config in configs]
     summary = sweep.summary if sweep else None
     if not summary and "subsets(" in " ".join([*words, *lines]):
         summary = "subsets"

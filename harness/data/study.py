@@ -53,6 +53,7 @@ class Study:
             )
         for records, names in self.names.items():
             records.load(names)
+        self._require_symbols()
         self.simulated = any(records.dataset.simulated for records in self.names)
 
     @classmethod
@@ -211,6 +212,16 @@ class Study:
         with collected_warnings() as doubts:
             yield
         self._warnings += doubts
+
+    def _require_symbols(self) -> None:
+        """A symbol that is not WFDB's must be a laboratory's own, which its records then have."""
+        marks = [each.annotations.symbols for r in self.names for each in r.references.values()]
+        for symbol in self.labels.foreign_symbols:
+            if not any(symbol in symbols for symbols in marks):
+                raise InputError(
+                    f"labels.classes.{self.labels.class_of[symbol]} has the symbol '{symbol}', "
+                    "which is not one of WFDB's and is in none of these records. Correct it."
+                )
 
     def _records_of(self, rows: np.ndarray) -> list[str]:
         return list(self.beats["record"][rows].unique())

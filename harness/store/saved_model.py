@@ -44,7 +44,13 @@ class SavedModel:
 
     @property
     def labels(self) -> LabelScheme:
-        return build(self.config["labels"])
+        settings = self.config["labels"]
+        try:
+            return build(settings)
+        except InputError:  # release 1.0.0 let through symbols and classes that matched nothing
+            listed = {name: str(own).split() for name, own in settings["classes"].items()}
+            real = {name: [each for each in own if len(each) == 1] for name, own in listed.items()}
+            return LabelScheme({name: own for name, own in real.items() if own})
 
     def read(self, record: Path, leads: Sequence[str] | None = None) -> Signals:
         """A record's signals, read as the training records were unless `leads` are named."""

@@ -17,6 +17,7 @@ from tests.support import SMALL, free_port, stored
         ("dataset.same_patient=[sim01,sim02]", "Give a list for each person"),
         ("dataset.same_patient=[[sim01,sim2]]", "dataset.same_patient names record sim2"),
         ("dataset.paced=[sim2]", "dataset.paced names record sim2"),
+        ("labels.classes.F=[F,Z]", "symbol 'Z', which is not one of WFDB's"),
         ("classifier=opf,svm", "Add -m"),
         ("sweep=wrapper", "Did you mean 'wrapper127'?"),
         ("feature=union feature.sets=[rr,rr]", "has 'rr' twice"),
