@@ -87,3 +87,21 @@ def test_record_names_that_look_like_numbers_in_yaml(harness, folder, here):
     )
     harness(*own(folder)[:2], "split=mine", "feature=rr", "classifier=lda")
     assert set(predictions_of(stored()[0])["record"]) == {"04015"}
+
+
+def test_paced_records_do_not_train_but_a_test_dataset_s_are_tested(harness, folder):
+    other = ("test_dataset=demo", "test_dataset.patients=1", "test_dataset.minutes=1")
+    words = ("split=resubstitution", "dataset.paced=[c]", "test_dataset.paced=[sim01]")
+    harness(*own(folder)[:2], *other, *words, "feature=rr", "classifier=lda")
+    [run] = stored()
+    assert run.tags["trained_on"] == "2 mes données, 1 records"
+    assert (run.tags["tested_on"], run.tags["simulated"]) == ("1 demo record", "true")
+
+
+def test_deleting_the_cache_changes_no_result(harness, folder, here, monkeypatch):
+    for cache in ("one", "another"):
+        monkeypatch.setenv("HARNESS_CACHE", str(here / cache))
+        harness(*own(folder), "feature=rr", "classifier=lda", "force=true")
+    first, second = stored()
+    assert second.tags["features_cached"] == "false"
+    assert predictions_of(first).equals(predictions_of(second))
