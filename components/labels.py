@@ -97,7 +97,10 @@ def _symbols(setting: str, listed: Any) -> list[str]:
 
 def _averaged(classes: list[str], unaveraged: list[str]) -> list[str]:
     for name in unaveraged:
-        if name not in (*classes, "Q"):  # the default scheme's Q stays when its classes are replaced
+        if name not in (
+            *classes,
+            "Q",
+        ):  # the default scheme's Q stays when its classes are replaced
             raise InputError(
                 f"labels.unaveraged has '{name}', which is not a class."
                 f"{did_you_mean(name, classes)} List some of {', '.join(classes)}, "

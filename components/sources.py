@@ -4,6 +4,7 @@ import ast
 import hashlib
 import importlib
 import json
+import re
 import sys
 import time
 from collections.abc import Iterator
@@ -44,10 +45,28 @@ def digest(content: Any) -> str:
 def source_digest(module: str) -> str:
     """A digest of a module and of all that it imports, directly or not.
 
-    Its own package, this project and code that is not installed count by their text, and
-    installed libraries by their version.
+    This project and the user's code count by their text, and installed libraries by their release.
     """
     return digest(_sources(module))
+
+
+def own_source_digest(module: str) -> str:
+    """A digest of the user's own modules alone, whatever their comments, docstrings and layout."""
+    files = {name: _source_file(name) for name in _sources(module) if is_users(name)}
+    return digest({name: _meaning(ast.parse(f.read_bytes())) for name, f in files.items() if f})
+
+
+def is_users(module: str) -> bool:
+    """Whether a module is neither this project's, Python's nor an installed library's."""
+    package = module.partition(".")[0]
+    return package not in (*OURS, *sys.stdlib_module_names) and _release(package) is None
+
+
+def module_of(name: str) -> str:
+    """The module in a dotted name, such as `mine` in `mine.Model.small`."""
+    while "." in name and not _source_file(name):
+        name = name.rpartition(".")[0]
+    return name
 
 
 def reload_edited(module: str) -> None:
@@ -57,7 +76,7 @@ def reload_edited(module: str) -> None:
     """
     if module.partition(".")[0] in (*OURS, *LIBRARIES, *sys.stdlib_module_names):
         return
-    own = [name for name in _sources(module) if _is_users(name)]
+    own = [name for name in _sources(module_of(module)) if is_users(name)]
     written = {name: path.stat().st_mtime_ns for name in own if (path := _source_file(name))}
     edited = [
         name
@@ -84,7 +103,6 @@ def library_version(package: str) -> str:
 
 def _sources(module: str) -> dict[str, str]:
     """The digest or the version of each module that this one needs, and last its own."""
-    by_text = {module.partition(".")[0], "components"} - LIBRARIES.keys()
     found: dict[str, str] = {}
     seen = set()
 
@@ -93,8 +111,8 @@ def _sources(module: str) -> dict[str, str]:
         if name in seen or package in sys.stdlib_module_names:
             return
         seen.add(name)
-        if package not in by_text and _is_installed(package):
-            found[package] = library_version(package)
+        if package not in OURS and (release := _release(package)) is not None:
+            found[package] = release
         elif path := _source_file(name):
             # Ours stay as they were when this process began to use them.
             text, imported = _read(name, path, package in OURS or path.stat().st_mtime_ns)
@@ -106,14 +124,50 @@ def _sources(module: str) -> dict[str, str]:
     return found
 
 
-def _is_users(module: str) -> bool:
-    package = module.partition(".")[0]
-    return package not in OURS and not _is_installed(package)
+def _release(package: str) -> str | None:
+    """An installed library's version and a digest of its files; None for any other code."""
+    if package in LIBRARIES:
+        return library_version(package)
+    with suppress(ValueError, ImportError):
+        if (spec := find_spec(package)) and (spec.has_location or spec.submodule_search_locations):
+            place = next(iter(spec.submodule_search_locations or [str(spec.origin)]))
+            return _release_in(Path(place))
+    return None
 
 
 @cache
-def _is_installed(package: str) -> bool:
-    return package in LIBRARIES or "-packages" in str(_source_file(package))
+def _release_in(place: Path) -> str | None:
+    """pip lists what it installs in a folder beside it, with --target too. An editable install
+    lists only a link, so its code counts as the user's."""
+    lists = [
+        *place.parent.glob("*.dist-info/RECORD"),
+        *place.parent.glob("*.egg-info/top_level.txt"),
+    ]
+    stem = place.name.partition(".")[0]
+    for listing in sorted(
+        lists, key=lambda file: not file.parent.name.lower().startswith(stem.lower())
+    ):
+        text = listing.read_text("utf-8", "replace")
+        if listing.name == "RECORD":
+            own = re.findall(rf"^{re.escape(place.name)}(?:/.*\.py)?,.*", text, re.M)
+        else:  # a system's package; beside a checkout, the name has no version
+            own = [stem] * (stem in text.split() and "-" in listing.parent.stem)
+        if own:
+            return f"{listing.parent.stem} {digest(sorted(own))[:12]}"
+    return None
+
+
+def _meaning(node: Any) -> Any:
+    """A syntax tree as plain data, without docstrings and what differs between Python versions."""
+    if isinstance(node, list):
+        is_text = [isinstance(n, ast.Expr) and isinstance(n.value, ast.Constant) for n in node]
+        return [_meaning(each) for each, skip in zip(node, is_text, strict=True) if not skip]
+    if not isinstance(node, ast.AST):
+        return repr(node)
+    fields = {
+        name: _meaning(value) for name, value in ast.iter_fields(node) if value not in (None, [])
+    }
+    return [type(node).__name__, fields]
 
 
 def _source_file(module: str) -> Path | None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from harness.analysis.leaderboard import WARNING_SEPARATOR, describe
+from harness.analysis.leaderboard import WARNING_SEPARATOR, marks_of
 from harness.display.notation import DAGGER, MADE_ELSEWHERE
 from harness.store.results import StoredRun
 
@@ -17,7 +17,7 @@ class Footnotes:
 
     def marked(self, run: Mapping[str, Any] | StoredRun, name: str | None = None) -> str:
         """The name of a run, or of a row of the leaderboard, such as `mine† [1]`."""
-        row = describe(run) if isinstance(run, StoredRun) else run
+        row = marks_of(run) if isinstance(run, StoredRun) else run
         is_external, is_stale = (row[flag] in (True, "true") for flag in ("external", "stale"))
         self._has_dagger |= is_external
         warnings = filter(None, row["warnings"].split(WARNING_SEPARATOR))

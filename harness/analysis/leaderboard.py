@@ -58,17 +58,24 @@ def describe(run: StoredRun) -> dict[str, str]:
     """The columns that are not metrics."""
     tags = run.tags
     return {name: run.parameters.get(name, "") for name in (*GROUPS, "seed")} | {
+        **marks_of(run),
         "run_id": run.id,
         "run_name": run.name,
         "experiment": run.experiment,
         "protocol": tags["protocol"],
         "lead": run.parameters.get("lead", "").replace("null", ""),
         "simulated": tags["simulated"],
-        "external": tags.get("external", "false"),
         "test_beats": tags["test_beats"],
-        "name": run.label or run.name,
         "train_set": trained_on(run),
         "test_set": tags.get("tested_on") or tags["test_set"].partition(" beats of ")[2],
+    }
+
+
+def marks_of(run: StoredRun) -> dict[str, str]:
+    """The columns that go wherever one of its figures does."""
+    return {
+        "name": run.label or run.name,
+        "external": run.tags.get("external", "false"),
         "stale": as_text(bool(run.stale)),
         "warnings": WARNING_SEPARATOR.join(run.warnings),
     }

@@ -16,9 +16,10 @@ from hydra.types import RunMode
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from components.errors import InputError, did_you_mean, require_choice
+from components.errors import InputError, did_you_mean, require_choice, warn
 from components.nesting import SEED_NAMES
-from components.progress import track
+from components.progress import collected_warnings, track
+from components.sources import digest
 from harness.config.idle import warn_of_idle_settings
 from harness.config.objects import OBJECT, unusual_settings
 from harness.config.options import CONF, DEFAULTS, GROUPS, PLAIN_KEYS, Options, read_yaml
@@ -26,8 +27,6 @@ from harness.config.overrides import Overrides
 from harness.config.parts import FEATURE_KEYS, escaped, signature_defaults, with_defaults
 from harness.config.seeds import list_seeds, seeded_object
 from harness.config.settings import HANDLING, Config, as_text, counted_as
-from components.progress import collected_warnings
-from components.sources import digest
 
 # Groups that count only if another group's file refers to them, as in `${distance.name}`.
 SUPPORTING = ("delineator", "distance")
@@ -58,6 +57,8 @@ def compose(overrides: Overrides, options: Options, objects: Objects | None = No
     """One run's config: the options, the pipeline's settings for them, then the user's settings."""
     with collected_warnings() as doubts:
         config = _compose(overrides, options, objects)
+    for doubt in doubts:
+        warn(doubt)
     files = {
         f"{group}={name}": _content_digest(file, file.stat().st_mtime_ns)
         for group, chosen in config.options.items()

@@ -66,21 +66,14 @@ def unusual_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 def unfitted_copy(given: str) -> Any:
     """The object for one fit. What a scikit-learn estimator has already learned is left behind."""
-    from sklearn.base import clone
+    from components import nesting
 
     if not isinstance(given, Given):
         raise InputError(
             f"this run was given the Python object {given}, which its config cannot hold. "
             "Repeat the call to harness.run that made it."
         )
-    copy = clone(given.value, safe=False)
-    if hasattr(given.value, "get_params"):  # `clone` forgets what came in through **kwargs
-        kept = {name: value for name, value in vars(given.value).items() if name[0] != "_"}
-        own = copy.get_params(deep=False)
-        vars(copy).update(
-            deepcopy({n: v for n, v in kept.items() if n[-1] != "_" and n not in own})
-        )
-    return copy
+    return nesting.unfitted_copy(given.value)
 
 
 def code_of_object(value: Any) -> str:

@@ -13,8 +13,8 @@ from hydra.utils import instantiate
 from components.chain import Chain, MemberProjections
 from components.errors import InputError
 from components.nesting import give_seed
-from components.sources import reload_edited, source_digest
-from harness.config.objects import OBJECT, unfitted_copy
+from components.sources import is_users, module_of, reload_edited, source_digest
+from harness.config.objects import OBJECT, code_of_object, unfitted_copy
 from harness.config.settings import Config
 
 # The keys of a feature set's file that are for the harness, not for its class.
@@ -95,6 +95,8 @@ def targets(settings: Any) -> Iterator[str]:
     if isinstance(settings, Mapping):
         if "_target_" in settings:
             yield str(settings["_target_"])
+        if str(settings.get("_target_")).startswith("hydra.utils.get_"):  # get_class and the like
+            yield str(settings.get("path") or settings["_args_"][0])
         settings = list(settings.values())
     for member in settings if isinstance(settings, list) else ():
         yield from targets(member)
@@ -103,7 +105,18 @@ def targets(settings: Any) -> Iterator[str]:
 def code_of(settings: Any) -> list[str]:
     """Digests of the source of each class in nested settings, and of all that it imports."""
     given = [settings[OBJECT].code] if isinstance(settings, Mapping) and OBJECT in settings else []
-    return given + [source_digest(locate(target).__module__) for target in targets(settings)]
+    return given + [_code_of_target(target) for target in targets(settings)]
+
+
+def _code_of_target(target: str) -> str:
+    """A user's name may stand for a partial, a factory or another module's class."""
+    found = locate(target)
+    if not is_users(target):
+        return source_digest(getattr(found, "__module__", None) or module_of(target))
+    # The file of the name imports whatever it stands for. A notebook's class has no file.
+    return (
+        code_of_object(found) if target.startswith("__main__") else source_digest(module_of(target))
+    )
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,17 @@
 """What the words of a run command ask for: configs, a launcher, and perhaps a named sweep."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from components.errors import InputError, warn
+from components.progress import collected_warnings
 from harness.config.compose import Objects, compose_all, from_file
 from harness.config.objects import described
 from harness.config.options import Options, Sweep
 from harness.config.overrides import NO_SWEEPERS, expand, parse, split_words
 from harness.config.settings import Config
-from dataclasses import replace
-from components.progress import collected_warnings
 
 MULTIRUN = "hydra.mode=MULTIRUN"
 

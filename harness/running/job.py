@@ -37,7 +37,7 @@ class Verdict:
 
     @property
     def explanation(self) -> str:
-        has_more = self.run_id and not self.bad_input
+        has_more = self.run_id and self.traceback
         return self.reason + (f" (run {self.run_id[:8]} has the traceback)" if has_more else "")
 
 

@@ -3,6 +3,7 @@
 import base64
 import pickle
 import shutil
+import time
 import zlib
 from collections.abc import Sequence
 from copy import deepcopy
@@ -13,7 +14,6 @@ from hydra._internal.callbacks import Callbacks
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.plugins import Plugins
-from hydra.core.utils import JobStatus
 from hydra.types import HydraContext
 from omegaconf import DictConfig, OmegaConf
 
@@ -25,7 +25,13 @@ from harness.config.options import Options, importable
 from harness.display.notation import figure
 from harness.running.job import FAILED, FINISHED, Verdict, execute
 from harness.running.plan import Plan
+from harness.store import results
 from harness.store.location import Store
+from harness.store.tracking import close_as_killed, locked
+
+DIED = "its worker died, as a process does when it runs out of memory or crashes in compiled code"
+
+Jobs = dict[int, Plan]  # by their number in the sweep
 
 
 @dataclass
@@ -75,9 +81,42 @@ class _JobConfigs(ConfigLoaderImpl):
 
 
 def launch(plans: Sequence[Plan], task: Task, config: DictConfig | None) -> list[Verdict]:
-    """Run every plan: through the launcher of `config`, or without one, here and in turn."""
+    """Run every plan: through the launcher of `config`, or without one, here and in turn.
+
+    A worker that dies may take others with it. So each job that was then under way is tried again
+    alone, and those that had not started are launched again.
+    """
     if config is None:
         return [task.carry_out(number, plan) for number, plan in enumerate(plans, 1)]
+    verdicts: dict[int, Verdict] = {}
+    batches = [dict(enumerate(plans, 1))]
+    while batches:
+        jobs, started_ms = batches.pop(0), int(time.time() * 1000)
+        answered, trouble = _submit(jobs, task, config)
+        verdicts |= answered
+        waiting = {}
+        for number in jobs.keys() - answered.keys():
+            verdict = _traced(jobs[number], task, started_ms)
+            if verdict is None:
+                waiting[number] = jobs[number]
+            elif verdict.reason == DIED and len(jobs) > 1:
+                batches.append({number: jobs[number]})
+            else:
+                verdicts[number] = verdict
+        if len(waiting) == len(jobs):  # nothing started, so trying again would change nothing
+            verdicts |= {
+                n: Verdict(plan.config.name, FAILED, reason=trouble) for n, plan in jobs.items()
+            }
+        elif waiting:
+            batches.append(waiting)
+    is_scratch = config.hydra.sweep.dir.startswith(str(cache_folder() / "launches"))
+    if is_scratch and all(verdict.run_id for verdict in verdicts.values()):  # or its logs may help
+        shutil.rmtree(config.hydra.sweep.dir, ignore_errors=True)
+    return [verdicts[number] for number in sorted(verdicts)]
+
+
+def _submit(jobs: Jobs, task: Task, config: DictConfig) -> tuple[dict[int, Verdict], str]:
+    """The verdicts that came back, and what the launcher said of the other jobs."""
     HydraConfig.instance().set_config(config)
     context = HydraContext(
         config_loader=_JobConfigs(loader(Options()).get_search_path()), callbacks=Callbacks(config)
@@ -86,25 +125,35 @@ def launch(plans: Sequence[Plan], task: Task, config: DictConfig | None) -> list
         hydra_context=context, task_function=task, config=config
     )
     # A job carries its whole plan, so that later edits of a YAML file cannot reach it.
-    packed = (zlib.compress(cloudpickle.dumps(job)) for job in enumerate(plans, 1))
-    jobs = [[f"plan={base64.b64encode(plan).decode()}"] for plan in packed]
+    packed = (zlib.compress(cloudpickle.dumps(job)) for job in jobs.items())
+    words = [[f"plan={base64.b64encode(plan).decode()}"] for plan in packed]
     try:
-        returns = launcher.launch(jobs, initial_job_idx=0)
+        values = [each._return_value for each in launcher.launch(words, initial_job_idx=0)]
     except InputError:
         raise
     except Exception as error:
-        reason = (
-            f"the launcher stopped ({type(error).__name__}: {str(error).strip().splitlines()[0]})"
-        )
-        return [Verdict(plan.config.name, FAILED, reason=reason) for plan in plans]
+        values = [error] * len(jobs)
+    errors = [value for value in values if not isinstance(value, Verdict)]
+    for broken in errors:
+        if isinstance(broken, StorageError):
+            raise broken
+    said = [f"{type(each).__name__}: {str(each).strip()}".splitlines()[0] for each in errors[:1]]
+    answered = {
+        n: value for n, value in zip(jobs, values, strict=True) if isinstance(value, Verdict)
+    }
+    return answered, f"the launcher stopped ({''.join(said)})"
 
-    verdicts = []
-    for plan, returned in zip(plans, returns, strict=True):
-        value = returned._return_value
-        if isinstance(value, StorageError):
-            raise value
-        crashed = returned.status != JobStatus.COMPLETED
-        verdicts.append(Verdict(plan.config.name, FAILED, reason=repr(value)) if crashed else value)
-    if config.hydra.sweep.dir.startswith(str(cache_folder() / "launches")):
-        shutil.rmtree(config.hydra.sweep.dir, ignore_errors=True)
-    return verdicts
+
+def _traced(plan: Plan, task: Task, started_ms: int) -> Verdict | None:
+    """What the store knows of a job that gave no word; None if it never started."""
+    experiment = plan.config["experiment"]
+    with locked(task.store, task.experiment_ids[experiment], plan.combination):  # waits for it
+        runs = results.read_runs(task.store, experiment, plan.combination)
+        if not runs or runs[-1].started < started_ms:
+            return None
+        run = runs[-1]
+        if run.status == "FINISHED":
+            return Verdict(run.name, FINISHED, run.id, run.metrics)
+        if run.status == "RUNNING":
+            close_as_killed(task.store, run.id, DIED)
+        return Verdict(run.name, FAILED, run.id, reason=run.tags.get("failure", DIED))

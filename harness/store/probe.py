@@ -16,7 +16,7 @@ from components.datasets.signals import Signals
 from components.datasets.simulated import FS, simulate
 from components.errors import InputError, warn
 from components.progress import collected_warnings
-from components.sources import is_users, own_source_digest
+from components.sources import is_users, module_of, own_source_digest
 from harness.config.parts import locate, targets
 from harness.config.settings import Config
 
@@ -31,7 +31,7 @@ Features = Callable[[Signals, np.ndarray], pd.DataFrame]
 
 def own_code(names: Iterable[str]) -> dict[str, str]:
     """A digest of each of these classes that is the user's own."""
-    modules = {name: name.rpartition(".")[0] for name in names}
+    modules = {name: module_of(name) for name in names}
     return {name: own_source_digest(own)[:16] for name, own in modules.items() if is_users(own)}
 
 

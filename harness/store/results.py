@@ -17,6 +17,7 @@ from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+from urllib.request import url2pathname
 
 import pandas as pd
 import yaml
@@ -184,6 +185,9 @@ def artifact(store: Store, run: StoredRun, name: str) -> bytes:
     if (folder := store.local_path(run.artifact_uri)) is None:
         with store_errors(store), TemporaryDirectory() as scratch:
             return Path(client(store).download_artifacts(run.id, name, scratch)).read_bytes()
+    written = Path(url2pathname(run.artifact_uri.removeprefix("file://")))
+    if not folder.is_dir() and written.is_dir():  # under another folder's `mlruns`
+        folder = written
     if not (folder / name).is_file():
         raise InputError(
             f"{folder / name} is missing. Restore it, or repeat the run with force=true."

@@ -52,6 +52,8 @@ def open_experiment(store: Store, name: str, description: str) -> str:
             _create_or_probe(store.database)
             relocate(store)
         mlflow = client(store)
+        if store.database:
+            _settle_default_experiment(store.database)
         if (experiment := mlflow.get_experiment_by_name(name)) is None:
             # The kind makes MLflow's UI open the table of runs, not its pages for language models.
             tags = {DESCRIPTION: description, "mlflow.experimentKind": "custom_model_development"}
@@ -79,6 +81,17 @@ def _create_or_probe(database: Path) -> None:
         draft = Path(scratch, database.name)
         _initialize_tables(create_engine(Store(str(draft)).uri, poolclass=NullPool))
         draft.replace(database)
+
+
+def _settle_default_experiment(database: Path) -> None:
+    """MLflow keeps its own experiment's artifacts under whatever folder it first ran in."""
+    beside = (database.with_name("mlruns") / "0").as_uri()
+    with closing(sqlite3.connect(database, timeout=60)) as connection, connection:
+        connection.execute(
+            "UPDATE experiments SET artifact_location = ? "
+            "WHERE experiment_id = 0 AND artifact_location LIKE '%/mlruns/0'",
+            [beside],
+        )
 
 
 def relocate(store: Store) -> None:
@@ -169,9 +182,10 @@ class RunLog:
             self._mlflow.set_terminated(self.id, status)
 
 
-def close_as_killed(store: Store, run_id: str) -> None:
+def close_as_killed(store: Store, run_id: str, reason: str = "its process ended") -> None:
     """For a run whose process died without a word."""
     with store_errors(store):
+        client(store).set_tag(run_id, "failure", reason)
         client(store).set_terminated(run_id, "KILLED")
 
 

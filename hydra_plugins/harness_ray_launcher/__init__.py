@@ -1,4 +1,4 @@
-"""`hydra/launcher=ray`, through joblib's Ray backend.
+"""`hydra/launcher=ray`: a Ray task for each job.
 
 Hydra's own Ray plugin pins a cloudpickle that today's joblib cannot use. Hydra looks for launchers
 in this namespace only, and imports them all at every start, so the heavy imports come late.
@@ -7,6 +7,7 @@ in this namespace only, and imports them all at every start, so the heavy import
 import logging
 import os
 from collections.abc import Sequence
+from typing import Any
 
 from hydra.core.utils import JobReturn, JobStatus
 from hydra.plugins.launcher import Launcher
@@ -30,27 +31,33 @@ class RayLauncher(Launcher):
         self, job_overrides: Sequence[Sequence[str]], initial_job_idx: int
     ) -> Sequence[JobReturn]:
         os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
-        import joblib
         import ray
-        from ray.util.joblib import register_ray
 
-        ray.init(address=self.address, logging_level=logging.ERROR, log_to_driver=False)
-        register_ray()
-        workers = max(int(ray.cluster_resources()["CPU"]) // self.cpus_per_job, 1)
+        from components.errors import InputError
+
+        def result(job: Any) -> JobReturn:
+            try:
+                return JobReturn(status=JobStatus.COMPLETED, _return_value=ray.get(job))
+            except ray.exceptions.RayError as error:
+                return JobReturn(
+                    status=JobStatus.FAILED, _return_value=getattr(error, "cause", error)
+                )
+
         loader = self.context.config_loader
         configs = [loader.load_sweep_config(self.config, list(job)) for job in job_overrides]
-        # joblib would run a single worker's jobs in this process, so it is asked for two.
-        settings = {"n_jobs": max(workers, 2), "ray_remote_args": {"num_cpus": self.cpus_per_job}}
+        ray.init(address=self.address, logging_level=logging.ERROR, log_to_driver=False)
         try:
-            with joblib.parallel_config(backend="ray", **settings):
-                jobs = (joblib.delayed(_run)(self.task, config) for config in configs)
-                return list(joblib.Parallel(batch_size=1)(jobs))
+            most = max(node["Resources"].get("CPU", 0) for node in ray.nodes() if node["Alive"])
+            if most < self.cpus_per_job:
+                raise InputError(
+                    f"hydra.launcher.cpus_per_job is {self.cpus_per_job}, but no machine of the "
+                    f"cluster has more than {most:g} cores, so no job could start. Lower it."
+                )
+            remote = ray.remote(num_cpus=self.cpus_per_job, max_retries=0)(_run)
+            return [result(job) for job in [remote.remote(self.task, each) for each in configs]]
         finally:
             ray.shutdown()
 
 
-def _run(task: TaskFunction, config: DictConfig) -> JobReturn:
-    try:
-        return JobReturn(status=JobStatus.COMPLETED, _return_value=task(config))
-    except Exception as error:
-        return JobReturn(status=JobStatus.FAILED, _return_value=error)
+def _run(task: TaskFunction, config: DictConfig) -> Any:
+    return task(config)

@@ -9,7 +9,7 @@ from libsvm import svmutil
 
 
 class Scripted:
-    """Answers N. By its seed, it may fail, or stay inside LIBSVM while the file `stall` exists."""
+    """Answers N. By its seed, it may fail, die, or stay inside LIBSVM while `stall` exists."""
 
     def __init__(self, seed):
         self.seed = seed
@@ -17,6 +17,8 @@ class Scripted:
     def fit(self, X, y):
         if self.seed == 13:
             raise ZeroDivisionError("unlucky")
+        if self.seed == 66:
+            os._exit(1)
         if self.seed == 2 and Path("stall").exists():
             noise = np.random.default_rng(0).normal(size=(20_000, 2))
             problem = svmutil.svm_problem(noise[:, 0] > 0, noise[:, 1:])

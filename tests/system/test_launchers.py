@@ -37,19 +37,21 @@ def serial(scripted, harness):
     return words, {run.name: scores_of(run) for run in stored()}
 
 
-@pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
-def test_local_launchers_equal_a_serial_run(serial, launcher):
+@pytest.mark.parametrize("launcher", ["joblib hydra.launcher.n_jobs=2", "submitit_local"])
+def test_local_launchers_equal_a_serial_run_though_a_worker_dies(serial, launcher, here):
     words, expected = serial
-    assert not finish(
-        start(
-            *words,
-            f"hydra/launcher={launcher}",
-            *["hydra.launcher.n_jobs=2"] * (launcher == "joblib"),
-        )
-    ).err
+    (here / "sweeps").mkdir()
+    grids = "grids: [classifier=scripted seed=66, classifier=scripted, classifier=lda]"
+    (here / "sweeps/demo.yaml").write_text(grids)
+    process = start(*words[:-1], "sweep=demo", *f"hydra/launcher={launcher}".split())
+    result = finish(process, status=1)
+    assert (
+        "2 finished, 0 skipped, 1 failed" in result.out and "seed=66: its worker died" in result.out
+    )
+    assert not result.err and not stored(status="RUNNING")
     runs = {run.name: run for run in stored() if run.experiment == "demo"}
     assert {name: scores_of(run) for name, run in runs.items()} == expected
-    if launcher == "joblib":
+    if "joblib" in launcher:
         assert int(runs["rr · lda"].tags["threads"]) <= max(os.cpu_count() // 2, 1)
 
 
@@ -91,14 +93,17 @@ def test_ray_workers_log_to_a_server(serial, here, monkeypatch):
         ray += [f"--temp-dir={scratch}", "--object-store-memory=100000000"]
         with running(ray, ray_port, env=at_home):
             monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://127.0.0.1:{server_port}")
-            finish(
-                start(
-                    *words, "hydra/launcher=ray", f"hydra.launcher.address='127.0.0.1:{ray_port}'"
-                )
+            on_ray = (
+                *words,
+                "hydra/launcher=ray",
+                f"hydra.launcher.address='127.0.0.1:{ray_port}'",
             )
+            finish(start(*on_ray, "hydra.launcher.cpus_per_job=2"))  # one job fills the cluster
+            too_many = start(*on_ray, "hydra.launcher.cpus_per_job=3", "experiment=large")
+            assert "no job could start" in finish(too_many, status=2).text
         store = Store.at(None)
         runs = results.read_runs(store, "demo")
         assert {run.name: scores_of(run) for run in runs} == expected
-        assert {run.tags["threads"] for run in runs} == {"1"}
+        assert {run.tags["threads"] for run in runs} == {"2"}
         assert len(results.predictions(store, runs[0])) == runs[0].metrics["n_test"]
         assert len(list(here.glob("served/**/confusion.png"))) == 2

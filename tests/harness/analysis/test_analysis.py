@@ -134,7 +134,7 @@ def test_published_figures_go_only_with_the_paper_s_settings():
         run(pipeline="albuquerque2016"),
     ]
     [table] = published.comparison(runs).values()
-    assert table[["Run", "Paper", "Gap"]].to_numpy().tolist() == [
+    assert table.cells[["Run", "Paper", "Gap"]].to_numpy().tolist() == [
         ["d · opf · manhattan", "91.2", "-1.2"],
         ["c · opf · canberra", "84.9", "+5.1"],
     ]
@@ -146,3 +146,8 @@ def test_the_ui_links_to_a_view_that_the_experiment_has(harness):
     [(number, view)] = re.findall(r"/(\d+)/runs.*viewStateShareKey=(\w+)", addresses(stored(), 80))
     assert number == experiment.experiment_id
     assert "metrics.`bcr`" in experiment.tags[f"mlflow.sharedViewState.{view}"]
+
+
+def test_mlflow_s_own_experiment_keeps_its_artifacts_in_the_store(harness, here):
+    harness(*QUICK, "classifier=majority", "store=other", "experiment=Default")
+    assert len(predictions_of(stored("other")[0], "other")) and not (here / "mlruns").exists()
