@@ -10,7 +10,7 @@ import numpy as np
 import pooch
 from filelock import FileLock
 
-from components.datasets.folder import WfdbFolder, file_digests, holding_records
+from components.datasets.folder import HEADERS, WfdbFolder, file_digests, holding_records
 from components.datasets.signals import short_name
 from components.errors import InputError, warn
 from components.places import data_folder
@@ -42,9 +42,9 @@ class PhysioNetDatabase(WfdbFolder):
     @property
     def folder(self) -> Path:
         if self.path:
-            return holding_records(Path(self.path).expanduser().absolute())
+            return self._records_in(Path(self.path).expanduser().absolute())
         usual, unpacked = data_folder() / self.name, data_folder() / (self.unpacked_as or self.name)
-        return holding_records(
+        return self._records_in(
             unpacked if unpacked.is_dir() and not any(usual.glob("*")) else usual
         )
 
@@ -75,6 +75,13 @@ class PhysioNetDatabase(WfdbFolder):
                 f"so it was altered or cut short. {self.remedy}"
             )
         super().prepare(names)
+
+    def _records_in(self, folder: Path) -> Path:
+        """Where the records lie. Unpacked, INCART's are two folders down, in `files`."""
+        for found in map(holding_records, (folder, folder / self.unpacked_as)):
+            if any(found.glob(HEADERS)):
+                return found
+        return folder
 
     def _lists_every_record(self) -> bool:
         return bool(self.every_record)

@@ -1,0 +1,2 @@
+# Test on all records of dataset edb
+defaults: [/dataset/edb@_here_]

@@ -1,0 +1,2 @@
+# Test on all records of dataset incartdb
+defaults: [/dataset/incartdb@_here_]
