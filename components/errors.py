@@ -28,10 +28,10 @@ def warn(message: str) -> None:
     warnings.warn(message, MethodWarning, stacklevel=2)
 
 
-def did_you_mean(word: str, known: Iterable[str]) -> str:
+def did_you_mean(word: str, known: Iterable[str], least_likeness: float = 0.6) -> str:
     """A sentence, with its leading space, that offers the nearest known word; or nothing."""
     by_folded = {name.casefold(): name for name in known}
-    close = get_close_matches(word.casefold(), by_folded, n=1)
+    close = get_close_matches(word.casefold(), by_folded, 1, least_likeness)
     return f" Did you mean '{by_folded[close[0]]}'?" if close else ""
 
 

@@ -26,8 +26,8 @@ class LabelScheme:
     Parameters
     ----------
     classes : each class's name, with its symbols as a list or a string separated by spaces. A
-        symbol is one character. One that WFDB does not count as a beat, such as `!`, becomes one
-        by being listed.
+        symbol is one character, or the number of a code that has none. One that WFDB does not
+        count as a beat, such as `!`, becomes one by being listed.
     unaveraged : classes that are scored but left out of BCR and the other averages.
     """
 
@@ -74,8 +74,11 @@ class LabelScheme:
     @property
     def symbol_of(self) -> dict[str, str]:
         """The symbol that stands for each prediction in an annotation file."""
-        symbols = {name: name if name in own else own[0] for name, own in self.symbols.items()}
-        return symbols | {REJECTED: "Q"}
+        symbols = {REJECTED: "Q"}
+        for name, own in self.symbols.items():
+            wished = [name] * (name in own) + [*own, name, "Q"]
+            symbols[name] = next(symbol for symbol in wished if symbol in WFDB_SYMBOLS)
+        return symbols
 
     def label(self, symbols: np.ndarray) -> np.ndarray:
         """The class of each symbol; UNSCORED where it has none, and NO_BEAT for no symbol."""
@@ -87,7 +90,7 @@ class LabelScheme:
 def _symbols(setting: str, listed: Any) -> list[str]:
     symbols = _words(setting, listed)
     for symbol in symbols:
-        if len(symbol) > 1 or not symbol.isprintable():
+        if (len(symbol) > 1 and not symbol.isdecimal()) or not symbol.isprintable():
             raise InputError(
                 f"{setting} has {symbol!r}, which is not an annotation symbol. "
                 "Give single characters, like [F,f] or 'F f'."

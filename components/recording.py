@@ -9,6 +9,9 @@ import pandas as pd
 from components.errors import InputError
 from components.filters import rate_ratio, resample
 
+NEAR_INTERVALS = 11
+USUAL_RR_S = 0.8  # for a recording in which no interval can be read
+
 
 @dataclass(frozen=True)
 class Recording:
@@ -20,12 +23,14 @@ class Recording:
     fs : the sampling rate in Hz.
     beats : the sample of each beat, ascending.
     marks : each lead's wave marks, if the feature set's config asks for a delineator.
+    after_gap : whether an unreadable stretch lies between each beat and the one before it.
     """
 
     leads: Mapping[str, np.ndarray]
     fs: float
     beats: np.ndarray
     marks: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    after_gap: np.ndarray | None = None
 
     @property
     def main_lead(self) -> str:
@@ -35,6 +40,17 @@ class Recording:
     @property
     def beat_times_s(self) -> np.ndarray:
         return self.beats / self.fs
+
+    @property
+    def rhythm_times_s(self) -> np.ndarray:
+        """Beat times for RR intervals. One across an unreadable stretch is no pause, so it is
+        replaced by the median of the intervals near it."""
+        if self.after_gap is None or not self.after_gap[1:].any():
+            return self.beat_times_s
+        known = pd.Series(np.diff(self.beat_times_s)).mask(self.after_gap[1:])
+        near = known.rolling(NEAR_INTERVALS, center=True, min_periods=1).median()
+        intervals = known.fillna(near).ffill().bfill().fillna(USUAL_RR_S)
+        return self.beat_times_s[0] + np.append(0, intervals.cumsum())
 
     def waves(self, lead: str) -> pd.DataFrame:
         """A row per beat with its P, QRS and T marks in samples; NaN for an absent wave."""
@@ -61,7 +77,7 @@ class Recording:
         leads = {lead: resample(signal, self.fs, fs) for lead, signal in self.leads.items()}
         beats = np.minimum(np.rint(self.beats * ratio), len(leads[self.main_lead]) - 1)
         marks = {lead: table * ratio for lead, table in self.marks.items()}
-        return Recording(leads, fs, beats.astype(np.int64), marks)
+        return Recording(leads, fs, beats.astype(np.int64), marks, self.after_gap)
 
     def windows(self, lead: str, start_s: float, stop_s: float) -> np.ndarray:
         """The samples from start_s up to stop_s around each beat, shape (beats, samples).

@@ -13,7 +13,7 @@ class Slopes:
         self.half_width_s = half_width_s
 
     def __call__(self, recording: Recording) -> pd.DataFrame:
-        intervals = np.diff(recording.beat_times_s)
+        intervals = np.diff(recording.rhythm_times_s)
         features = {"pre_rr": np.append(intervals[0], intervals)}
         for lead in recording.leads:
             windows = recording.windows(lead, -self.half_width_s, self.half_width_s)

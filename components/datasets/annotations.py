@@ -1,25 +1,31 @@
-"""Reading a WFDB annotation file, with the checks that the wfdb package leaves out."""
+"""WFDB's annotation files, after annot(5). The wfdb package's parser never ends on some."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import wfdb
 
-from components.datasets.signals import RESTORE, beside, short_name
-from components.errors import InputError
-from components.labels import BEAT_SYMBOLS
+from components.datasets.files import RESTORE, beside, short_name
+from components.datasets.header import NUMBER, read_header
+from components.datasets.signals import Signals
+from components.errors import InputError, warn
+from components.labels import BEAT_SYMBOLS, WFDB_SYMBOLS
 
-SKIP_CODE, NOTE_CODE = 59, 63  # the two codes of the MIT format that further bytes follow
+# Each code's symbol. Where there is none, a file may define one; failing that it is the number.
+SYMBOLS = dict(enumerate(' NLRaVFJASEj/Q~ | sT*D"=pB^t+u?![]en@xf()r'))
+NOTE, SKIP, NUM, SUBTYPE, CHANNEL, TEXT = 22, 59, 60, 61, 62, 63
+NEAR_END_S = 1.0  # a mark further outside the signal shows that the files do not belong together
+SAME_BEAT_S = 0.1  # no heart beats twice within this
 
 
 class Annotations(NamedTuple):
-    """Marks in time order: their samples, symbols and `num` fields."""
+    """Marks in time order: their samples, their symbols, and the signal that each is on."""
 
     samples: np.ndarray
     symbols: np.ndarray
-    nums: np.ndarray
+    channels: np.ndarray
 
     def only(self, symbols: Sequence[str]) -> "Annotations":
         """The marks with these symbols. One that is repeated, as for each lead, counts once."""
@@ -37,50 +43,103 @@ class Annotations(NamedTuple):
 def read_annotations(
     record: Path, annotator: str, fs: float | None, remedy: str = RESTORE
 ) -> Annotations:
-    """Every mark of a whole file, in the samples of a record whose rate is `fs`."""
+    """Every mark of a whole file, in the samples of a signal whose rate is `fs`."""
     file = beside(record, annotator)
     if not file.is_file():
         raise InputError(f"there is no annotation file {file}. {remedy}")
-    if fault := _fault(file.read_bytes()):
-        raise InputError(f"{short_name(file)} {fault}. {remedy}")
     try:
-        read = wfdb.rdann(str(record), annotator)
-    except Exception as error:  # wfdb raises whatever its parser happens to meet
-        raise InputError(f"{short_name(file)} cannot be read ({error}). {remedy}") from error
-    samples = np.rint(read.sample * (fs / read.fs if fs and read.fs else 1)).astype(np.int64)
+        marks, rate = _parsed(file.read_bytes())
+    except ValueError as error:
+        raise InputError(f"{short_name(file)} {error}. {remedy}") from error
+    if not rate and beside(record, "hea").is_file():
+        rate = read_header(record, remedy).frame_rate
+    samples = np.rint(marks.samples * (fs / rate if fs and rate else 1)).clip(-1e15, 1e15)
     order = np.argsort(samples, kind="stable")
-    return Annotations(samples[order], np.array(read.symbol, dtype=str)[order], read.num[order])
+    return Annotations(samples[order].astype(np.int64), marks.symbols[order], marks.channels[order])
 
 
-def require_sound_beats(marks: Annotations, file: Path, length: int, remedy: str) -> None:
-    """Refuse reference beats that are absent, outside the signal, or labelled twice over."""
-    is_beat = np.isin(marks.symbols, BEAT_SYMBOLS)
-    samples, symbols = marks.samples[is_beat], marks.symbols[is_beat]
-    if not len(samples):
+def reference_marks(marks: Annotations, signals: Signals, file: Path, remedy: str) -> Annotations:
+    """The marks with each beat once, and none outside the signal. Unsound files are refused."""
+    name, length = short_name(file), signals.length
+    is_beat = np.isin(marks.symbols, BEAT_SYMBOLS) | ~np.isin(marks.symbols, WFDB_SYMBOLS)
+    beyond = np.maximum(-marks.samples, marks.samples - length + 1)
+    if len(far := marks.samples[is_beat & (beyond > NEAR_END_S * signals.fs)]):
         raise InputError(
-            f"{short_name(file)} marks no beats. "
-            "If another file does, give its extension as dataset.annotator."
+            f"{name} has a beat at sample {far[0]:,}, but the signal has {length:,} samples, "
+            f"so the files do not belong together. {remedy}"
         )
-    if len(outside := samples[(samples < 0) | (samples >= length)]):
+    if dropped := np.count_nonzero(is_beat & (beyond > 0)):
+        warn(f"{name} marks {dropped} beat(s) just outside the signal, which are dropped.")
+    kept = beyond <= 0
+    if not (is_beat & kept).any():
         raise InputError(
-            f"{short_name(file)} has a beat at sample {outside[0]:,}, "
-            f"but the signal has {length:,} samples, so the files do not belong together. {remedy}"
+            f"{name} marks no beats. If another file does, give its extension as dataset.annotator."
         )
-    if len(twice := samples[1:][(np.diff(samples) == 0) & (symbols[1:] != symbols[:-1])]):
-        raise InputError(
-            f"{short_name(file)} gives the beat at sample {twice[0]:,} two labels. Keep one."
-        )
+    # A laboratory's own symbol may be a beat's, or a remark on one.
+    for kind in (np.isin(marks.symbols, BEAT_SYMBOLS), ~np.isin(marks.symbols, WFDB_SYMBOLS)):
+        kept[_repeats(marks, np.flatnonzero(kind & kept), signals, name)] = False
+    return Annotations(*(values[kept] for values in marks))
 
 
-def _fault(content: bytes) -> str | None:
-    """Walk the file's 16-bit words: a whole file reaches an end mark, and nothing follows it."""
+def _repeats(marks: Annotations, beats: np.ndarray, signals: Signals, name: str) -> list[int]:
+    """The rows that mark a beat again, as on another lead. Lead A's mark is the one that stays."""
+    is_close = np.diff(marks.samples[beats]) < SAME_BEAT_S * signals.fs
+    repeats, disputed = [], 0
+    for rows in np.split(beats, np.flatnonzero(~is_close) + 1) if is_close.any() else ():
+        labels = {(marks.samples[row], marks.channels[row], marks.symbols[row]) for row in rows}
+        if len(labels) > len({label[:2] for label in labels}):
+            raise InputError(
+                f"{name} gives the beat at sample {marks.samples[rows[0]]:,} two labels. Keep one."
+            )
+        disputed += len(set(marks.symbols[rows])) > 1
+        stays = rows[np.argmax(marks.channels[rows] == signals.channels.get("A"))]
+        repeats += [row for row in rows if row != stays]
+    if disputed:
+        warn(f"{name} gives {disputed} beat(s) two labels. Lead A's counts, or else the first.")
+    return repeats
+
+
+def _parsed(content: bytes) -> tuple[Annotations, float | None]:
+    """The marks, and the rate that their times count in if the file says. Raises ValueError.
+
+    A 16-bit word holds a code and the time since the last mark; codes from SKIP on hold a field.
+    """
     if not content:
-        return "is empty"
+        raise ValueError("is empty")
     words = np.frombuffer(content[: len(content) // 2 * 2], "<u2").tolist()
-    position = 0
-    while position < len(words) and words[position]:
-        code, size = divmod(words[position], 1024)
-        position += 1 + {SKIP_CODE: 2, NOTE_CODE: (size + 1) // 2}.get(code, 0)
-    if position >= len(words):
-        return "has no end mark, so it was cut short or is not an annotation file"
-    return "goes on after its end mark, so it is damaged" if any(words[position:]) else None
+    marks: list[list[int]] = []
+    opening: list[str] = []  # the notes at time 0, where a file describes itself
+    at = time = channel = 0
+    while at < len(words) and words[at]:
+        code, value = divmod(words[at], 1024)
+        at += 1
+        if code == SKIP:
+            high, low = [*words[at : at + 2], 0, 0][:2]
+            time, at = time + (high - 65536 * (high > 32767)) * 65536 + low, at + 2
+        elif code == TEXT:
+            if marks and marks[-1][:2] == [0, NOTE]:
+                opening.append(content[2 * at : 2 * at + value].decode("latin-1").strip("\0 "))
+            at += (value + 1) // 2
+        elif code == CHANNEL:
+            channel = value % 256
+            if marks:
+                marks[-1][2] = channel
+        elif code not in (NUM, SUBTYPE):
+            time += value
+            marks.append([time, code, channel])
+    if at >= len(words):
+        raise ValueError("has no end mark, so it was cut short or is not an annotation file")
+    if any(words[at:]):
+        raise ValueError("goes on after its end mark, so it is damaged")
+
+    text = "\n".join(opening)
+    usual = {code: symbol for code, symbol in SYMBOLS.items() if symbol != " "}
+    own = {int(code): symbol for code, symbol in re.findall(r"^(\d\d?)\s+(\S)(?!\S)", text, re.M)}
+    # Unless the file says that it defines codes, such a line may be a mere remark.
+    names = usual | own if "## annotation type definitions" in text else own | usual
+    rate = re.search(rf"^## time resolution:?\s*({NUMBER})", text, re.M)
+    table = np.array([mark for mark in marks if mark[1] and mark[:2] != [0, NOTE]], np.int64)
+    times, codes, channels = table.reshape(-1, 3).T
+    symbols = np.array([names.get(code, str(code)) for code in range(SKIP)])[codes]
+    resolution = float(rate[1].replace(",", ".")) if rate else 0
+    return Annotations(times, symbols, channels), resolution if 1 <= resolution < 1e9 else None

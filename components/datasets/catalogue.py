@@ -51,6 +51,8 @@ class Catalogue:
         if re.fullmatch(r"\d[.,]\d+e\+\d\d", plain):
             plain = f"{float(plain.replace(',', '.')):.15g}"
         found = [name for name in self.names if plain in (name.casefold(), name.lstrip("0"))]
+        if not found and plain.isdecimal():  # or 1.18E+08 of 118e06
+            found = self._readings(float(plain))
         if len(found) != 1:
             raise InputError(
                 f"{where}: {self.title} has no record '{text}'. "
@@ -81,7 +83,10 @@ class Catalogue:
         """The records that a value may mean: YAML reads an unquoted 04015 as octal, 2061."""
         if isinstance(written, str):
             return [written] if written in self.names else []
-        return [name for name in self.names if _as_number(name) == written]
+        found = [name for name in self.names if _as_number(name) == written]
+        if isinstance(written, int):  # so 119 is not 119e00, nor is 119.0, which that becomes, 119
+            return [name for name in found if "e" not in name.lower()]
+        return [name for name in found if not name.isdecimal()]
 
 
 def first_of_group(groups: Iterable[Sequence[str]]) -> dict[str, str]:

@@ -6,22 +6,15 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
-from components.datasets.annotations import Annotations, read_annotations, require_sound_beats
+from components.datasets.annotations import Annotations, read_annotations, reference_marks
 from components.datasets.catalogue import Catalogue
+from components.datasets.files import RESTORE, beside, short_name
+from components.datasets.header import read_header
+from components.datasets.listing import HEADERS, holding_records, listed_records
 from components.datasets.patients import people_of
-from components.datasets.signals import (
-    RESTORE,
-    Signals,
-    beside,
-    read_header,
-    read_signals,
-    short_name,
-    signal_files,
-)
+from components.datasets.signals import Signals
+from components.datasets.wfdb_signals import read_signals, signal_files
 from components.errors import InputError
-
-# Not hidden ones: macOS leaves a ._100.hea beside each file that it copies to a foreign disk.
-HEADERS = "[!.]*.hea"
 
 
 @dataclass(kw_only=True)
@@ -79,6 +72,12 @@ class WfdbFolder:
         """What to do about a damaged file."""
         return RESTORE
 
+    def record(self, name: str) -> Path:
+        """The path of a record's files, without their extension."""
+        folder = self.folder
+        is_here = beside(folder / name, "hea").is_file()
+        return folder / name if is_here else listed_records(folder).get(name, folder / name)
+
     def catalogue(self) -> Catalogue:
         """The names of the records. No signal is read and nothing is fetched."""
         title, names = self._title_and_names()
@@ -94,7 +93,7 @@ class WfdbFolder:
     def prepare(self, names: Sequence[str]) -> None:
         """See that these records' files are there."""
         for name in names:
-            if not (file := beside(self.folder / name, self.annotator)).is_file():
+            if not (file := beside(self.record(name), self.annotator)).is_file():
                 raise InputError(
                     f"there is no {short_name(file)}. Give the annotations' extension as "
                     "dataset.annotator, or leave the record out with dataset.records=[...]."
@@ -102,21 +101,20 @@ class WfdbFolder:
 
     def checksum(self, name: str) -> str:
         """A digest of the record's files, whatever the line ends of its headers."""
-        record = self.folder / name
+        record = self.record(name)
         files = [*signal_files(record, self.remedy), beside(record, self.annotator)]
         if missing := [file for file in files if not file.is_file()]:
             raise InputError(f"{short_name(missing[0])} is missing. {self.remedy}")
         return hashlib.sha256("".join(file_digests(file)[0] for file in files).encode()).hexdigest()
 
     def signals(self, name: str) -> Signals:
-        return read_signals(self.folder / name, self.leads, self.verify, self.remedy)
+        return read_signals(self.record(name), self.leads, self.verify, self.remedy)
 
     def annotations(self, signals: Signals) -> Annotations:
         """The reference annotations that go with a record's signals."""
         marks = read_annotations(signals.path, self.annotator, signals.fs, self.remedy)
         file = beside(signals.path, self.annotator)
-        require_sound_beats(marks, file, signals.length, self.remedy)
-        return marks
+        return reference_marks(marks, signals, file, self.remedy)
 
     def _lists_every_record(self) -> bool:
         return True
@@ -126,24 +124,18 @@ class WfdbFolder:
         names = {file.stem for file in folder.glob(HEADERS)}
         for name in sorted(names):
             if beside(folder / name, self.annotator).is_file():
-                names -= set(getattr(read_header(folder / name), "seg_name", ()))
+                names -= {segment for segment, _ in read_header(folder / name).segments}
+        names |= listed_records(folder).keys()
         if not names:
             raise InputError(
-                f"{folder} has no .hea files. Set dataset.path to a folder of records."
+                f"{folder} has no .hea files, and no file RECORDS that lists some. "
+                "Set dataset.path to a folder of records."
             )
         return folder.name, sorted(names)
 
 
 def _is_list(value: object) -> bool:
     return isinstance(value, Sequence) and not isinstance(value, str)
-
-
-def holding_records(folder: Path) -> Path:
-    """The folder itself, or its only subfolder with records, as an unpacked zip leaves them."""
-    if not folder.is_dir() or any(folder.glob(HEADERS)):
-        return folder
-    inner = [child for child in folder.iterdir() if child.is_dir() and any(child.glob(HEADERS))]
-    return inner[0] if len(inner) == 1 else folder
 
 
 def file_digests(file: Path) -> tuple[str, ...]:

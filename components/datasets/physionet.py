@@ -10,8 +10,8 @@ import numpy as np
 import pooch
 from filelock import FileLock
 
+from components.datasets.files import short_name
 from components.datasets.folder import HEADERS, WfdbFolder, file_digests, holding_records
-from components.datasets.signals import short_name
 from components.errors import InputError, warn
 from components.places import data_folder
 from components.progress import track

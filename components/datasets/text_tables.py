@@ -18,7 +18,7 @@ def text_lines(file: Path) -> list[str]:
     if file.suffix.lower() in (".xlsx", ".xls", ".ods"):
         raise InputError(f"{file} is a workbook. Save its sheet as CSV.")
     try:
-        text = _decoded(file.read_bytes())
+        text = decoded(file.read_bytes())
     except OSError as error:
         raise InputError(f"cannot read {file}: {error.strerror}. Check the path.") from error
     return io.StringIO(text.rstrip("\x1a\0"), newline=None).readlines()
@@ -58,8 +58,8 @@ def filled(where: str, cells: dict[str, str], needed: Sequence[str]) -> tuple[st
     return where, cells
 
 
-def _decoded(content: bytes) -> str:
-    """Names, numbers and labels are ASCII, so no choice of code page changes a result."""
+def decoded(content: bytes) -> str:
+    """Text in any usual encoding. What matters in it is ASCII or µ, so the code page does not."""
     if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return content.decode("utf-32", "replace")
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from components.datasets.annotations import Annotations
 from components.evaluation.matching import MATCH_WINDOW_S, match_beats
@@ -11,14 +12,19 @@ from components.evaluation.matching import MATCH_WINDOW_S, match_beats
 LEARNING_S = 300  # the first five minutes are not scored
 SYMBOLS = {"N": "NLRB", "S": "AaJSjen", "V": "VrE", "F": "F", "Q": "/fQ?"}
 CLASS_OF = {symbol: name for name, symbols in SYMBOLS.items() for symbol in symbols}
-# O is no beat. X is no beat either, while the device under test had shut down, which ours never do.
+# O is no beat. X is no beat either, while the device under test had shut down.
 CLASSES = [*SYMBOLS, "O", "X"]
-N, S, V, F, Q, O = range(6)  # noqa: E741
+N, S, V, F, Q, O, X = range(7)  # noqa: E741
 STATISTICS = ("qrs_se", "qrs_ppv", "veb_se", "veb_ppv", "sveb_se", "sveb_ppv")
 
 
-def compare(reference: Annotations, test: Annotations, fs: float) -> np.ndarray:
-    """The 7 × 7 matrix of one record: reference classes in rows, the algorithm's in columns."""
+def compare(
+    reference: Annotations, test: Annotations, fs: float, shutdowns: ArrayLike = ()
+) -> np.ndarray:
+    """The 7 × 7 matrix of one record: reference classes in rows, the algorithm's in columns.
+
+    `shutdowns` has the start and stop of each stretch that the algorithm could not read.
+    """
     start = round(LEARNING_S * fs)
     beats, found = reference.only(list(CLASS_OF)), test.only(list(CLASS_OF))
     scored = (beats.samples >= start) & ~reference.in_flutter(beats.samples)
@@ -35,7 +41,9 @@ def compare(reference: Annotations, test: Annotations, fs: float) -> np.ndarray:
         false[: partners[0]] &= samples[: partners[0]] > start + MATCH_WINDOW_S * fs
 
     matrix = np.zeros((len(CLASSES), len(CLASSES)), np.int64)
-    np.add.at(matrix, (true, np.append(called, O)[partners]), 1)
+    is_down = np.searchsorted(np.ravel(shutdowns), true_samples, "right") % 2 == 1
+    answers = np.where((partners < 0) & is_down, X, np.append(called, O)[partners])
+    np.add.at(matrix, (true, answers), 1)
     np.add.at(matrix, (O, called[false]), 1)
     return matrix
 
@@ -63,7 +71,8 @@ def statistics(matrix: np.ndarray) -> dict[str, float]:
 def report(matrices: Mapping[str, np.ndarray]) -> pd.DataFrame:
     """A row per record, then `gross`, which pools the beats, and `average`, the records' mean.
 
-    After the statistics come the matrix's cells: `Nv` counts N beats that were called V.
+    After the statistics come the matrix's cells: `Nv` counts N beats that were called V, and
+    `Nx` those that were missed in a shutdown.
     """
 
     def row(matrix: np.ndarray) -> dict[str, float]:
@@ -73,7 +82,8 @@ def report(matrices: Mapping[str, np.ndarray]) -> pd.DataFrame:
             for j, called in enumerate(CLASSES[: O + 1])
             if (i, j) != (O, O)
         }
-        return statistics(matrix) | cells
+        in_shutdown = {f"{true}x": matrix[i, X] for i, true in enumerate(SYMBOLS)}
+        return statistics(matrix) | cells | in_shutdown
 
     def in_totals(matrix: np.ndarray) -> dict[str, float]:
         """sumstats, unlike bxb, does not count S called on a true F against SVEB +P."""

@@ -16,7 +16,7 @@ def rr_intervals(recording: Recording) -> pd.DataFrame:
 
     The first beat's pre_rr is its post_rr, and the last beat's post_rr is its pre_rr.
     """
-    times = recording.beat_times_s
+    times = recording.rhythm_times_s
     if len(times) < 2:
         raise InputError("RR intervals need two beats or more. Use a longer recording.")
     intervals, beat = np.diff(times), np.arange(len(times))

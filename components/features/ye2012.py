@@ -39,7 +39,7 @@ class Ye2012:
 
     def __call__(self, recording: Recording) -> pd.DataFrame:
         rhythm = rr_intervals(recording)[["pre_rr", "post_rr"]].clip(upper=LONGEST_RR_S)
-        times, beat = recording.beat_times_s, np.arange(len(recording.beats))
+        times, beat = recording.rhythm_times_s, np.arange(len(recording.beats))
         times = times - np.maximum(np.diff(times, prepend=times[0]) - LONGEST_RR_S, 0).cumsum()
         for name, seconds in LOOKING_BACK_S.items():
             first = np.minimum(np.searchsorted(times, times - seconds), beat - 1)[1:]

@@ -13,7 +13,16 @@ from harness.display.notation import SECONDS, figure, heading, interval
 from harness.display.tables import Table
 
 USUAL_COLUMNS = ("bcr", "accuracy", "jk", "se_S", "se_V", "macro_f1")
-FURTHER_FACTS = ("qrs_se", "qrs_ppv", "accuracy_A", "accuracy_B", "rejected", "coverage", "cv_bcr")
+FURTHER_FACTS = (
+    "qrs_se",
+    "qrs_ppv",
+    "unreadable",
+    "accuracy_A",
+    "accuracy_B",
+    "rejected",
+    "coverage",
+    "cv_bcr",
+)
 SHORT_ID = 6
 
 

@@ -29,6 +29,8 @@ TRAILING = (
     "warnings",
 )
 DESCRIPTIVE = (*LEADING, *TRAILING)
+# Metrics that release 1.0.0 lacks follow the last of its columns.
+LATER_METRICS = ("unreadable",)
 SIZES = ("n_train", "n_test", "n_features")
 WARNING_SEPARATOR = " | "  # a line break would make two lines of a row in the CSV
 FLAGS = ("simulated", "external", "stale")
@@ -45,13 +47,13 @@ def frame(runs: Sequence[StoredRun], sort: str = "bcr") -> pd.DataFrame:
     classes = dict.fromkeys(name for run in ranked for name in run.tags["classes"].split())
     order = [*SUMMARY, *(f"{prefix}_{name}" for name in classes for prefix in PER_CLASS)]
     order += ["rejected", *SIZES, *SECONDS]
-    order += sorted(set(metrics) - set(order))
+    order += sorted(set(metrics) - {*order, *LATER_METRICS})
     described = pd.DataFrame([describe(run) for run in ranked], columns=DESCRIPTIVE)
-    table = pd.concat([described, metrics.reindex(columns=order)], axis=1)
+    table = pd.concat([described, metrics.reindex(columns=[*order, *LATER_METRICS])], axis=1)
     whole = [name for name in SIZES if (table[name].dropna() % 1 == 0).all()]
     table = table.astype(dict.fromkeys(whole, "Int64"))
     table[list(FLAGS)] = table[list(FLAGS)] == "true"
-    return table[[*LEADING, *order, *TRAILING]]
+    return table[[*LEADING, *order, *TRAILING, *LATER_METRICS]]
 
 
 def describe(run: StoredRun) -> dict[str, str]:

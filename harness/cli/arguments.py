@@ -187,18 +187,18 @@ def make_parsers() -> dict[str, ArgumentParser]:
     )
     add("--name", help="the run's name; by default, the file's")
 
-    add = verb(
-        "predict", "Find and classify the beats of WFDB records. For research, not diagnosis."
-    )
+    add = verb("predict", "Find and classify the beats of recordings. For research, not diagnosis.")
     add("run", metavar="RUN", help=f"{RUN_HELP}; it must have had save_model=true")
-    add("records", nargs="+", metavar="RECORD", help="a record's path, with or without .hea")
+    add("records", nargs="+", metavar="RECORD", help="a WFDB record, or an EDF, CSV or text file")
     add("--out", type=Path, default=Path(), metavar="DIR", help="by default, this folder")
     add(
         "--beats",
         metavar="OPTION",
-        help="how to find the beats; by default the run's detector, or dom",
+        help="how to find the beats; by default the run's detector, or multilead",
     )
     add("--leads", metavar="A,B", help="the names of the record's leads A and B")
+    add("--fs", type=float, metavar="HZ", help="the rate of a text file with no column of times")
+    add("--unit", metavar="UNIT", help="V, mV or uV, for a file that states none")
     add(
         "--trust",
         action="append",

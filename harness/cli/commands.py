@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import harness
 from components.errors import InputError, did_you_mean
-from harness.cli.terminal import as_invoked, show
+from harness.cli.terminal import as_invoked, show, show_error
 from harness.config.options import DEFAULTS, GROUPS, PLAIN_KEYS, Options
 
 if TYPE_CHECKING:
@@ -142,18 +142,24 @@ def score_command(given: Namespace, options: Options) -> int:
     return _show_runs(table)
 
 
-def predict_command(given: Namespace, options: Options) -> None:
+def predict_command(given: Namespace, options: Options) -> int:
     from harness.analysis import stored
-    from harness.labelling.predict import predict, run_with_model
+    from harness.labelling.predict import Reading, predict, run_with_model
 
+    reading = Reading(given.beats, given.leads and given.leads.split(","), given.fs, given.unit)
     store, runs = stored.everything(given.store, given.experiment)
-    run, leads = run_with_model(runs, given.run), given.leads.split(",") if given.leads else None
-    for table in predict(
-        store, run, given.records, given.out, given.beats, leads, given.trust, options
-    ):
-        show(table)
-    simulated = " This model was trained on simulated data." * (run.tags["simulated"] == "true")
-    print(f"For research, not diagnosis.{simulated}")
+    run, failed = run_with_model(runs, given.run), 0
+    for result in predict(store, run, given.records, given.out, reading, given.trust, options):
+        if isinstance(result, InputError):
+            show_error(result)
+            failed += 1
+        else:
+            show(result)
+    if failed < len(given.records):
+        simulated = " This model was trained on simulated data." * (run.tags["simulated"] == "true")
+        print(f"{failed} of {len(given.records)} could not be labelled. " * bool(failed), end="")
+        print(f"For research, not diagnosis.{simulated}")
+    return 2 if failed else 0
 
 
 def ui_command(given: Namespace, options: Options) -> int:

@@ -12,7 +12,7 @@ from typing import NoReturn
 from components.errors import InputError
 from components.progress import listening
 from harness.cli.arguments import HELP, make_parsers, parsed
-from harness.cli.terminal import Terminal, as_invoked
+from harness.cli.terminal import Terminal, as_invoked, show_error
 
 
 def start() -> NoReturn:
@@ -37,7 +37,7 @@ def main(arguments: Sequence[str]) -> int:
         with listening(terminal):
             return _dispatch(arguments)
     except InputError as error:
-        print("error: " + as_invoked(str(error)).replace("\n", "\n       "), file=sys.stderr)
+        show_error(error)
         return 2
     except BrokenPipeError:  # as with `| head`
         os._exit(0)

@@ -100,6 +100,10 @@ def as_invoked(text: str) -> str:
     return text.replace(MODULE_COMMAND, SCRIPT) if is_script else text
 
 
+def show_error(error: Exception) -> None:
+    print("error: " + as_invoked(str(error)).replace("\n", "\n       "), file=sys.stderr)
+
+
 def show(table: "Table") -> None:
     """Columns that do not fit follow in another table, after the first column again."""
     from rich import box

@@ -15,6 +15,7 @@ from components.errors import InputError, did_you_mean
 from harness.config.options import GROUPS, PLAIN_KEYS, Options
 
 MAX_RUNS = 10_000
+LISTS_OF_RECORDS = r"split\.(train|test|sources.*)|(test_)?dataset\.(records|paced|same_patient)"
 NO_SWEEPERS = (
     "A sweeper such as Optuna would choose by the test score, and so tune on the test set. "
     "Tune inside the training fold instead: make the classifier a GridSearchCV or an "
@@ -106,6 +107,8 @@ def _values(key: str, text: str, options: Options, multirun: bool) -> list[Any]:
         return _subsets([name.strip() for name in members[1].split(",")])
     if re.search(r"\[.*(,\s*[,\]])|\[\s*,", text):
         raise InputError(f"{key}={text} has an empty member. Remove the spare comma.")
+    if re.fullmatch(LISTS_OF_RECORDS, key.lstrip("+")) and not re.search("[($]", text):
+        text = re.sub(r"""'[^']*'|"[^"]*"|[^][{},:\s]+:?""", _as_record, text)
     try:
         override = OverridesParser.create().parse_override(f"key={text}")
         if override.is_interval_sweep():
@@ -119,6 +122,12 @@ def _values(key: str, text: str, options: Options, multirun: bool) -> list[Any]:
             f"Put text with unusual characters in quotes, as in \"{key}='text'\"."
         ) from error
     return [_plain(value) for value in values]
+
+
+def _as_record(found: re.Match[str]) -> str:
+    """Quote a name that Hydra would take for a number and spell otherwise, such as 118e06."""
+    is_misread = re.fullmatch(r"(?![1-9]\d*$)[\d._eE+-]+|(?i:inf|nan|true|false)", found[0])
+    return f"'{found[0]}'" if is_misread else found[0]
 
 
 def _subsets(members: list[str]) -> list[list[str]]:

@@ -1,6 +1,7 @@
 """From one record's signals and beats to its feature table."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,35 @@ from harness.config.parts import feature_sets
 from harness.config.settings import Config
 
 
+@dataclass(frozen=True)
+class Found:
+    """A record's beats, and the stretches that could not be read, as rows of start and stop."""
+
+    samples: np.ndarray
+    unreadable: np.ndarray = field(default_factory=lambda: np.empty((0, 2), np.int64))
+    reasons: np.ndarray = field(default_factory=lambda: np.empty(0, str))
+
+    def stretches(self, fs: float) -> pd.DataFrame:
+        seconds = pd.DataFrame(self.unreadable / fs, columns=["start_s", "stop_s"])
+        return seconds.round(3).assign(reason=self.reasons)
+
+    @property
+    def after_gap(self) -> np.ndarray:
+        stretches_before = np.searchsorted(self.unreadable[:, 0], self.samples)
+        return np.diff(stretches_before, prepend=0) > 0
+
+
+def detect(finder: Any, signals: Signals, lead: str | None) -> Found:
+    """A detector with a method `find` is given every lead; any other, the first."""
+    leads = list(chosen_leads(signals, lead).values())
+    if not hasattr(finder, "find"):
+        return Found(np.unique(np.asarray(finder(leads[0], signals.fs), np.int64)))
+    samples, stretches = finder.find(leads, signals.fs)
+    bounds = np.array([stretch[:2] for stretch in stretches], np.int64).reshape(-1, 2)
+    reasons = np.array([stretch[2] for stretch in stretches], str)
+    return Found(np.unique(np.asarray(samples, np.int64)), bounds, reasons)
+
+
 def chosen_leads(signals: Signals, lead: str | None) -> dict[str, np.ndarray]:
     """All of a record's leads, or the one that the user chose."""
     if lead and lead not in signals.leads:
@@ -26,10 +56,10 @@ def chosen_leads(signals: Signals, lead: str | None) -> dict[str, np.ndarray]:
 
 
 def extract(
-    extractor: Any, delineator: Any, signals: Signals, lead: str | None, beats: np.ndarray
+    extractor: Any, delineator: Any, signals: Signals, lead: str | None, found: Found
 ) -> pd.DataFrame:
     """Call a feature set with a recording that holds no labels, and check what it returns."""
-    leads, marks = chosen_leads(signals, lead), {}
+    leads, beats, marks = chosen_leads(signals, lead), found.samples, {}
     for name, signal in leads.items() if delineator else ():
         if hasattr(delineator, "read"):
             marks[name] = delineator.read(signals.path, signals.channels[name], signals.fs, beats)
@@ -39,7 +69,7 @@ def extract(
     bridged = {name: bridge_gaps(signal.copy()) for name, signal in leads.items()}
     record, who = signals.path.name, type(extractor).__name__
     try:
-        table = extractor(Recording(bridged, signals.fs, beats.copy(), marks))
+        table = extractor(Recording(bridged, signals.fs, beats.copy(), marks, found.after_gap))
     except InputError as error:
         raise type(error)(f"record {record}: {error}") from error
     if not isinstance(table, pd.DataFrame) or len(table) != len(beats) or not table.shape[1]:

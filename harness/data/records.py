@@ -1,8 +1,11 @@
 """A dataset's records as a run uses them: annotations, beats and features, all cached."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cache, partial
 from typing import Any
 
@@ -13,16 +16,16 @@ from components.datasets.annotations import Annotations
 from components.datasets.copies import signature
 from components.datasets.signals import Signals
 from components.errors import InputError, warn
-from components.evaluation.matching import match_beats
+from components.evaluation.matching import MATCH_WINDOW_S, match_beats
 from components.kernels import in_threads
-from components.labels import BEAT_SYMBOLS, LabelScheme
+from components.labels import BEAT_SYMBOLS, WFDB_SYMBOLS, LabelScheme
 from components.progress import collected_warnings, working_on
 from components.sources import source_digest
 from harness.config.objects import OBJECT
 from harness.config.parts import build, code_of, feature_sets
 from harness.config.settings import Config
 from harness.data.cache import Arrays, cached
-from harness.data.extraction import chosen_leads, extract, joined
+from harness.data.extraction import Found, detect, extract, joined
 
 MISSING = -1  # the `detected` sample of a beat that was missed
 # A dataset's settings that have no bearing on what one of its records holds.
@@ -37,6 +40,7 @@ class Reference:
     fs: float
     length: int
     fingerprint: str
+    lead_names: list[str]
     signature: Arrays  # by which a copy of it is recognised
 
 
@@ -44,12 +48,14 @@ class Records:
     """One of a run's datasets, with the run's way of finding beats."""
 
     def __init__(self, config: Config, group: str) -> None:
-        self.group, self.dataset = group, build(config[group])
-        self.catalogue = self.dataset.catalogue()
+        self.group = group
+        with self._naming_the_group():
+            self.dataset = build(config[group])
+            self.catalogue = self.dataset.catalogue()
         self.labels: LabelScheme = build(config["labels"])
         self.references: dict[str, Reference] = {}
         self.checksums: dict[str, str] = {}
-        self._positions: dict[str, np.ndarray] = {}
+        self.found: dict[str, Found] = {}
         self._finder, self._lead = build(config["beats"]), config["lead"]
         settings = {key: value for key, value in config[group].items() if key not in OF_THE_LIST}
         self._reading = [settings, code_of(config[group])]
@@ -62,9 +68,31 @@ class Records:
 
     def load(self, names: Sequence[str]) -> None:
         """Fetch and check these records' files."""
-        self.dataset.prepare(names)
-        self.checksums |= {name: self.dataset.checksum(name) for name in names}
-        self.references |= zip(names, _each(self._reference, names, "reading"), strict=True)
+        with self._naming_the_group():
+            self.dataset.prepare(names)
+            self.checksums |= {name: self.dataset.checksum(name) for name in names}
+            self.references |= zip(names, _each(self._reference, names, "reading"), strict=True)
+        marks = (self.references[name].annotations.symbols for name in names)
+        known = [*WFDB_SYMBOLS, *self.labels.beat_symbols]
+        own = Counter(symbol for symbols in marks for symbol in symbols[~np.isin(symbols, known)])
+        for symbol, count in own.items():
+            name = "V" if "V" in self.labels.classes else self.labels.classes[0]
+            warn(
+                f"{self.catalogue.title} has {count:,} '{symbol}' marks, which are not WFDB's and "
+                "are ignored. If they are beats, add the symbol to their class, as in "
+                f"'labels.classes.{name}=[{','.join([*self.labels.symbols[name], symbol])}]'."
+            )
+
+    def leads_used(self, names: Sequence[str]) -> str:
+        """Such as `Leads of mitdb: A is MLII; B is V1 (40), V5 (4).`"""
+        parts = []
+        for place, lead in enumerate("AB"):
+            used = Counter(own for n in names for own in self.references[n].lead_names[place:][:1])
+            counted = [f"{name} ({count})" for name, count in used.most_common(6)]
+            if used and self._lead in (None, lead):
+                is_uniform = list(used.values()) == [len(names)]
+                parts.append(f"{lead} is {', '.join(used if is_uniform else counted)}")
+        return f"Leads of {self.catalogue.title}: {'; '.join(parts)}."
 
     def beats(self, names: Sequence[str]) -> pd.DataFrame:
         """A row for each reference beat and each false detection, in time order.
@@ -72,9 +100,9 @@ class Records:
         `sample` is the reference position and `detected` the one that features use; `symbol` is
         empty for a false detection, and `row` is the beat's row in the record's feature table.
         """
-        self._positions |= zip(names, _each(self._find, names, "finding beats"), strict=True)
+        self.found |= zip(names, _each(self._find, names, "finding beats"), strict=True)
         return pd.concat(
-            [self.matched(name, self._positions[name]) for name in names], ignore_index=True
+            [self.matched(name, self.found[name].samples) for name in names], ignore_index=True
         )
 
     def matched(self, name: str, found: np.ndarray) -> pd.DataFrame:
@@ -84,6 +112,10 @@ class Records:
         partners = match_beats(annotated.samples, found, reference.fs)
         false = np.setdiff1d(np.arange(len(found)), partners)
         false = false[~reference.annotations.in_flutter(found[false])]  # as EC57 has it
+        # Before the first reference beat and after the last, nobody has said what is a beat.
+        reach = MATCH_WINDOW_S * reference.fs
+        span = annotated.samples[[0, -1]] if len(annotated.samples) else [np.inf, 0]
+        false = false[(span[0] - reach <= found[false]) & (found[false] <= span[1] + reach)]
         rows = np.append(partners, false)
         symbols = np.append(annotated.symbols, [""] * len(false)).astype(str)
         table = {
@@ -122,54 +154,74 @@ class Records:
         results = _each(of_record, names, "features")
         return [table for table, _ in results], all(hit for _, hit in results)
 
+    def is_unreadable(self, name: str) -> bool:
+        return len(self.found[name].unreadable) > 0 and not len(self.found[name].samples)
+
     def side_files(self, name: str, delineator: Any) -> list[str]:
         """Digests of the files that a delineator reads beside the record."""
         return (
-            delineator.digests(self.dataset.folder / name) if hasattr(delineator, "digests") else []
+            delineator.digests(self.dataset.record(name)) if hasattr(delineator, "digests") else []
         )
 
     def key(self, name: str) -> list[Any]:
         """All that a record's signals and annotations depend on."""
         return [self.checksums[name], self._reading]
 
+    @contextmanager
+    def _naming_the_group(self) -> Iterator[None]:
+        """A dataset's messages say `dataset.records`, which for a test dataset is the wrong key."""
+
+        def renamed(text: str) -> str:
+            return re.sub(r"(?<![\w/\\])dataset(?=\.[a-z_]+[ =.:]|=demo)", self.group, text)
+
+        try:
+            with collected_warnings() as doubts:
+                yield
+        except InputError as error:
+            raise type(error)(renamed(str(error))) from error
+        for doubt in doubts:
+            warn(renamed(doubt))
+
     def _reference(self, name: str) -> Reference:
         def read() -> Arrays:
             signals = self.dataset.signals(name)
             marks = self.dataset.annotations(signals)
+            signals.warn_of_amplitudes()
             beats = marks.only(BEAT_SYMBOLS).samples
             facts = {"fs": signals.fs, "length": signals.length, "digest": signals.fingerprint()}
             signed = signature(list(signals.leads.values()), signals.fs, beats)
             arrays = marks._asdict() | {key: np.array(value) for key, value in facts.items()}
+            arrays["leads"] = np.array([signals.names.get(lead, lead) for lead in signals.leads])
             return arrays | {f"signature_{key}": value for key, value in signed.items()}
 
         arrays, _ = cached("records", [name, self.key(name), source_digest(__name__)], read)
         annotations = Annotations(*(arrays.pop(field) for field in Annotations._fields))
-        facts = [arrays.pop(key).item() for key in ("fs", "length", "digest")]
+        facts = [arrays.pop(key).tolist() for key in ("fs", "length", "digest", "leads")]
         signed = {key.removeprefix("signature_"): value for key, value in arrays.items()}
-        return Reference(annotations, facts[0], facts[1], facts[2], signed)
+        return Reference(annotations, facts[0], facts[1], facts[2], facts[3], signed)
 
-    def _find(self, name: str) -> np.ndarray:
+    def _find(self, name: str) -> Found:
         reference = self.references[name]
         if hasattr(self._finder, "from_reference"):
             annotated = reference.annotations.only(self.labels.beat_symbols).samples
-            return self._finder.from_reference(annotated, reference.fs, reference.length)
+            return Found(self._finder.from_reference(annotated, reference.fs, reference.length))
 
-        def detect() -> Arrays:
-            signal = next(iter(chosen_leads(self.dataset.signals(name), self._lead).values()))
-            return {"samples": np.unique(np.asarray(self._finder(signal, reference.fs), np.int64))}
+        def search() -> Arrays:
+            return asdict(detect(self._finder, self.dataset.signals(name), self._lead))
 
-        return cached("beats", [self.key(name), self._finding], detect)[0]["samples"]
+        key = [self.key(name), self._finding, source_digest(__name__)]
+        return Found(**cached("beats", key, search)[0])
 
     def _extract(
         self, name: str, signals: Callable[[], Signals], extractor: Any, delineator: Any
     ) -> Arrays:
-        beats = self._positions[name]
-        if not len(beats):
+        found = self.found[name]
+        if not len(found.samples):
             raise InputError(
                 f"no beats were found in record {name}. Check its lead, or leave it out."
             )
         # A copy of its own for each record, since records are worked on in threads.
-        table = extract(deepcopy(extractor), delineator, signals(), self._lead, beats)
+        table = extract(deepcopy(extractor), delineator, signals(), self._lead, found)
         return {"values": table.to_numpy(), "columns": np.array(table.columns, str)}
 
 
@@ -182,6 +234,9 @@ def _each(work: Callable[[str], Any], names: Sequence[str], description: str) ->
             return result
 
         results = in_threads(counted, names)
+    alike: dict[str, list[str]] = {}
     for doubt in sorted(doubts):  # the threads raise them in any order
-        warn(doubt)
+        alike.setdefault(re.sub(r"\S*\d\S*", "", doubt), []).append(doubt)
+    for first, *others in alike.values():
+        warn(first + f" Likewise for {len(others)} more record(s)." * bool(others))
     return results

@@ -37,6 +37,7 @@ class Study:
         with self._keeping_warnings():
             self._load(config)
             self.assumptions = list(filter(None, map(leaks.assumption_about_patients, self.names)))
+            self.assumptions += [each.leads_used(names) for each, names in self.names.items()]
             self._kinship = leaks.Kinship(self.names)
 
     def _load(self, config: Config) -> None:
@@ -178,13 +179,15 @@ class Study:
         for records in self.names:
             own = self.beats[self.beats["external"] == (records is not self.training)]
             spans = own.groupby("record", sort=False).indices
+            # A record that is wholly unreadable has no beats to describe.
+            spans = {name: rows for name, rows in spans.items() if not records.is_unreadable(name)}
             tables, hit = records.features(list(spans), config)
             all_cached &= hit
             for name, rows in spans.items():
                 part = tables.pop(0)
                 if table is None:
                     columns, first = part.columns, name
-                    table = np.empty((len(self.beats), len(columns)), part.dtypes.iloc[0])
+                    table = np.zeros((len(self.beats), len(columns)), part.dtypes.iloc[0])
                 if not part.columns.equals(columns):
                     odd = [*columns.symmetric_difference(part.columns), "in another order"][0]
                     raise InputError(

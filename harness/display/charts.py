@@ -210,3 +210,10 @@ def trace(
     axes.margins(x=0, y=0.22)
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.set_ylabel("mV")
+
+
+def shade(axes: Any, start_s: float, stop_s: float, text: str) -> None:
+    """Grey out a stretch of a trace, and say why."""
+    axes.axvspan(start_s, stop_s, color=GREY, alpha=0.35, linewidth=0)
+    place = axes.get_xaxis_transform()
+    axes.text((start_s + stop_s) / 2, 1.0, text, transform=place, ha="center", va="top")

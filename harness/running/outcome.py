@@ -72,6 +72,12 @@ def score_answers(study: Study, answers: pd.DataFrame, withheld: Collection[str]
         .rename_axis("record"),
     }
     tables["patients.csv"] = pd.Series(study.test_patients, name="patient").rename_axis("record")
+    tables["leads.csv"] = _leads(study)
+    if len(stretches := _unreadable(study, tally.records)):
+        tables["unreadable.csv"] = stretches
+        references = [study.testing.references[name] for name in tally.records]
+        seconds = sum(each.length / each.fs for each in references)
+        metrics["unreadable"] = (stretches["stop_s"] - stretches["start_s"]).sum() / seconds
     if repeats > 1:
         tables["per_fold.csv"] = shown(tally.by_repeat()).rename_axis("fold")
     if study.tests_whole_records:
@@ -110,6 +116,22 @@ def _of_rejections(beats: pd.DataFrame, classes: Collection[str]) -> list[str]:
     ]
 
 
+def _leads(study: Study) -> pd.DataFrame:
+    rows = [
+        {"record": name, "of": records.group}
+        | dict(zip("AB", records.references[name].lead_names, strict=False))
+        for records, names in study.names.items()
+        for name in names
+    ]
+    return pd.DataFrame(rows).set_index("record")
+
+
+def _unreadable(study: Study, names: list[str]) -> pd.DataFrame:
+    records = study.testing
+    tables = [records.found[name].stretches(records.references[name].fs) for name in names]
+    return pd.concat(tables, keys=names, names=["record"]).droplevel(1)
+
+
 def _confusion(tally: Tally) -> pd.DataFrame:
     names = [*tally.classes, NO_BEAT]
     table = pd.DataFrame(tally.counts.sum(axis=(0, 1)), names, names).rename_axis("true")
@@ -132,11 +154,16 @@ def _ec57(study: Study, answers: pd.DataFrame, by_fold: bool) -> pd.DataFrame:
     symbols = np.array(answers["predicted"].map(study.labels.symbol_of).fillna(""), str)
     if "symbol" in answers:
         symbols = np.where(answers["symbol"] == "", symbols, np.array(answers["symbol"], str))
-    samples, matrices = answers["detected"].to_numpy(), {}
+    samples, matrices, labels = answers["detected"].to_numpy(), {}, study.labels
+    usual = {own: labels.symbol_of[labels.class_of[own]] for own in labels.foreign_symbols}
     for name, rows in answers.groupby("record").indices.items():
         rows = rows[samples[rows] != MISSING]
         rows = rows[np.argsort(samples[rows])]
         reference = study.testing.references[name]
         test = Annotations(samples[rows], symbols[rows], np.zeros(len(rows)))
-        matrices[name] = ec57.compare(reference.annotations, test, reference.fs)
+        true = reference.annotations
+        true = true._replace(symbols=np.array([usual.get(s, s) for s in true.symbols], str))
+        matrices[name] = ec57.compare(
+            true, test, reference.fs, study.testing.found[name].unreadable
+        )
     return ec57.report(matrices)

@@ -19,6 +19,7 @@ from components.progress import collected_warnings
 from components.sources import is_users, module_of, own_source_digest
 from harness.config.parts import locate, targets
 from harness.config.settings import Config
+from harness.data.extraction import Found
 
 OF_A_MODEL = ("feature", "scaler", "selector", "classifier", "fusion")
 PROBE_S, STEPS_PER_MV = 40, 200
@@ -26,7 +27,7 @@ TOLERANCE = 1e-3  # of a column's largest value
 MOST_CHANGED = 0.1  # of the beats; another processor's rounding may move a wave mark or an answer
 RETRAIN = "Restore that code, or repeat the run with save_model=true."
 
-Features = Callable[[Signals, np.ndarray], pd.DataFrame]
+Features = Callable[[Signals, Found], pd.DataFrame]
 
 
 def own_code(names: Iterable[str]) -> dict[str, str]:
@@ -83,7 +84,9 @@ def _behaviour(
 ) -> dict[str, Any]:
     leads = dict(zip("AB", probe["signal"].T / STEPS_PER_MV, strict=True))
     with collected_warnings():  # they would be of the probe, not of the user's record
-        table = features(Signals(Path("probe"), float(probe["fs"]), leads, {}), probe["beats"])
+        table = features(
+            Signals(Path("probe"), float(probe["fs"]), leads, {}), Found(probe["beats"])
+        )
         found = {"columns": np.array(table.columns, str), "values": table.to_numpy(np.float32)}
         if columns in (None, list(table.columns)):  # the estimator takes no others
             found["answers"] = np.array(estimator.predict(table), str)

@@ -167,7 +167,7 @@ def matching_runs(runs: list[StoredRun], wanted: str) -> list[StoredRun]:
 def find_run(runs: list[StoredRun], wanted: str) -> StoredRun:
     """The only one of `matching_runs`."""
     if not (found := matching_runs(runs, wanted)):
-        hint = did_you_mean(wanted, {run.label or run.name for run in latest_finished(runs)})
+        hint = did_you_mean(wanted, {run.label or run.name for run in latest_finished(runs)}, 0)
         raise InputError(
             f"no finished run has the id or name '{wanted}'.{hint} "
             "`python -m harness leaderboard` lists them."

@@ -17,21 +17,24 @@ import pandas as pd
 import skops.io
 import yaml
 
-from components.datasets.annotations import read_annotations
-from components.datasets.signals import Signals, read_signals
-from components.errors import InputError
+from components.columns import leads_needed
+from components.datasets.annotations import read_annotations, reference_marks
+from components.datasets.any_record import read_record
+from components.datasets.files import beside
+from components.datasets.signals import Signals, usual_swing
+from components.errors import InputError, warn
 from components.labels import LabelScheme
 from components.places import APPLICATION
 from components.sources import library_version
 from harness.config.options import CONF, DEFAULTS, read_yaml
 from harness.config.parts import build, feature_sets, locate, targets
 from harness.config.settings import Config
-from harness.data.extraction import extract, joined
+from harness.data.extraction import Found, detect, extract, joined
 from harness.store import probe
 
 FORMAT_VERSION = 1
 FLAVOR = "heartbeat_harness"
-DEFAULT_DETECTOR = CONF / "beats" / "dom.yaml"
+DEFAULT_DETECTOR = CONF / "beats" / "multilead.yaml"
 DEFAULT_DELINEATOR = CONF / "delineator" / f"{DEFAULTS['delineator']}.yaml"
 TRUST_VARIABLE = "HARNESS_TRUST"
 
@@ -52,67 +55,78 @@ class SavedModel:
             real = {name: [each for each in own if len(each) == 1] for name, own in listed.items()}
             return LabelScheme({name: own for name, own in real.items() if own})
 
-    def read(self, record: Path, leads: Sequence[str] | None = None) -> Signals:
-        """A record's signals, read as the training records were unless `leads` are named."""
+    def read(self, path: Path, leads: Sequence[str] | None = None, **stated: Any) -> Signals:
+        """A recording, read as the training records were unless `leads` are named."""
         dataset = self.config["dataset"]
-        return read_signals(record, leads or dataset.get("leads"), dataset.get("verify", True))
+        verify = dataset.get("verify", True)
+        return read_record(path, leads or dataset.get("leads"), verify, **stated)
 
-    def classify(self, signals: Signals, finder: Any = None) -> pd.DataFrame:
-        """A row per beat with its sample, time and class. By default, the run's own detector finds
-        the beats; if it had none, DOM does."""
-        record = signals.path.name
-        if lacking := [lead for lead in self.leads if lead not in signals.leads]:
-            raise InputError(
-                f"this model needs lead {lacking[0]}, but record {record} has only one lead. "
-                "Use a model that was trained with lead=A."
+    def find(self, signals: Signals, finder: Any = None) -> Found:
+        """The beats: by default by the run's own detector, or if it had none, by our default."""
+        record, finder = signals.path.name, finder or self._detector()
+        if hasattr(finder, "from_reference"):
+            found = Found(
+                finder.from_reference(self._annotated(signals), signals.fs, signals.length)
             )
-        signals = replace(signals, leads={lead: signals.leads[lead] for lead in self.leads})
-        beats = self._beats(signals, finder or self._detector())
-        if len(beats) < 2:
+        else:
+            found = detect(finder, signals, self.config["lead"])
+        if len(found.samples) > 1:
+            return found
+        is_flat = not any(usual_swing(lead, signals.fs) for lead in signals.leads.values())
+        if is_flat or not len(found.unreadable):
             raise InputError(
-                f"{'only one beat was' if len(beats) else 'no beats were'} found in record "
+                f"{'only one beat was' if len(found.samples) else 'no beats were'} found in record "
                 f"{record}. Check that its lead holds an ECG, or name another with --leads."
             )
-        predicted = self.estimator.predict(self.features(signals, beats))
-        return pd.DataFrame(
-            {
-                "record": record,
-                "sample": beats,
-                "time_s": beats / signals.fs,
-                "predicted": predicted,
-            }
-        )
+        if len(found.samples):
+            warn(f"record {record} has one readable beat, which is too few to classify.")
+        return replace(found, samples=found.samples[:0])
 
-    def features(self, signals: Signals, beats: np.ndarray) -> pd.DataFrame:
-        """The table that the estimator takes."""
-        signals = replace(signals, leads={lead: signals.leads[lead] for lead in self.leads})
-        tables = []
+    def classify(self, signals: Signals, found: Found) -> pd.DataFrame:
+        """A row per beat with its sample, time and class."""
+        beats = found.samples
+        predicted = self.estimator.predict(self.features(signals, found)) if len(beats) else []
+        table = {"record": signals.path.name, "sample": beats, "time_s": beats / signals.fs}
+        return pd.DataFrame(table).assign(predicted=np.array(predicted, str))
+
+    def features(self, signals: Signals, found: Found) -> pd.DataFrame:
+        """The table that the estimator takes. If a feature set allows, lead A stands in for B."""
+        record, is_short = signals.path.name, bool({*self.leads} - {*signals.leads})
+        leads = {lead: signals.leads.get(lead, signals.leads["A"]) for lead in self.leads}
+        channels = signals.channels and {"B": signals.channels["A"]} | signals.channels
+        signals, tables = replace(signals, leads=leads, channels=channels), []
         for member in feature_sets(self.config):
-            delineator = build(member.delineator)
-            if hasattr(delineator, "read") and not signals.channels:  # the probe has no files
+            extractor, delineator = build(member.extraction), build(member.delineator)
+            if hasattr(delineator, "read") and not channels:  # the probe has no files
                 delineator = build(read_yaml(DEFAULT_DELINEATOR))
-            tables.append(extract(build(member.extraction), delineator, signals, None, beats))
+            tables.append(extract(extractor, delineator, signals, None, found))
+            needs_b = "B" in leads_needed(tables[-1].columns) or "A" not in self.leads
+            if is_short and needs_b and not getattr(extractor, "one_lead_will_do", False):
+                raise InputError(
+                    f"this model needs lead B, but record {record} has only one lead. "
+                    "Use a model that was trained with lead=A, or one of pipeline=relative."
+                )
+        if is_short:
+            warn(f"record {record} has one lead, and this model was trained on two: it errs more.")
         return joined(tables, self.config)
 
     def predict(self, records: pd.DataFrame, params: Any = None) -> pd.DataFrame:
         """MLflow's pyfunc interface: from a column `record` of paths, to the rows of `classify`."""
-        tables = [self.classify(self.read(Path(path))) for path in records["record"]]
-        return pd.concat(tables, ignore_index=True)
+        read = (self.read(Path(path)) for path in records["record"])
+        return pd.concat([self.classify(each, self.find(each)) for each in read], ignore_index=True)
 
     def _detector(self) -> Any:
         own = build(self.config["beats"])
         return build(read_yaml(DEFAULT_DETECTOR)) if hasattr(own, "from_reference") else own
 
-    def _beats(self, signals: Signals, finder: Any) -> np.ndarray:
-        if not hasattr(finder, "from_reference"):
-            return np.unique(np.asarray(finder(signals.leads[self.leads[0]], signals.fs), np.int64))
-        annotator = self.config["dataset"].get("annotator", "atr")
-        marks = read_annotations(
-            signals.path, annotator, signals.fs, "Choose a detector with --beats."
+    def _annotated(self, signals: Signals) -> np.ndarray:
+        annotator, remedy = (
+            self.config["dataset"].get("annotator", "atr"),
+            "Name a detector with --beats.",
         )
-        return finder.from_reference(
-            marks.only(self.labels.beat_symbols).samples, signals.fs, signals.length
-        )
+        marks = read_annotations(signals.path, annotator, signals.fs, remedy)
+        marks = reference_marks(marks, signals, beside(signals.path, annotator), remedy)
+        return marks.only(self.labels.beat_symbols).samples
 
 
 def model_files(estimator: Any, config: Config, leads: Sequence[str]) -> dict[str, bytes]:

@@ -21,6 +21,8 @@ class PatientRelative:
     dominant beat; the neighbouring beats; and the rhythm of the beats that look like this one.
     """
 
+    one_lead_will_do = True  # a lead that is given twice has the features that it has alone
+
     def __call__(self, recording: Recording) -> pd.DataFrame:
         rhythm = relative_rhythm(recording)
         beats = np.arange(len(recording.beats))
@@ -39,4 +41,5 @@ def _excerpt(recording: Recording, rows: np.ndarray) -> Recording:
     beats, margin = recording.beats[rows], round(MARGIN_S * recording.fs)
     first = max(beats[0] - margin, 0)
     leads = {lead: signal[first : beats[-1] + margin] for lead, signal in recording.leads.items()}
-    return Recording(leads, recording.fs, beats - first)
+    after_gap = None if recording.after_gap is None else recording.after_gap[rows]
+    return Recording(leads, recording.fs, beats - first, after_gap=after_gap)

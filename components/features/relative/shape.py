@@ -46,7 +46,9 @@ def relative_shape(recording: Recording, rhythm: pd.DataFrame) -> pd.DataFrame:
         features[f"lookalikes_{name}"] = np.median(rhythm[name].to_numpy()[lookalikes], axis=1)
     features["lookalikes_likeness"] = features["qrs_likeness"][lookalikes].mean(axis=1)
     shape = pd.DataFrame(features)
-    return side_by_side(shape, relative_context(recording.beat_times_s, rhythm, waves["p"], shape))
+    return side_by_side(
+        shape, relative_context(recording.rhythm_times_s, rhythm, waves["p"], shape)
+    )
 
 
 def _lead_features(recording: Recording, lead: str, dominant: np.ndarray) -> dict[str, np.ndarray]:

@@ -6,8 +6,9 @@ import pytest
 import wfdb
 
 from components import InputError
-from components.datasets.signals import read_signals
 from components.datasets.simulated import simulate
+from components.datasets.wfdb_signals import read_signals
+from components.detectors import DifferenceOperationDetector
 from harness.store.saved_model import load_model
 from tests.support import SMALL, finish, predictions_of, start, stored, write_record
 
@@ -107,8 +108,7 @@ def test_a_model_cannot_name_code_to_run(target):
 def test_a_model_of_format_1_still_opens_and_answers_alike():
     """The files were written in format 1, from simulated data. Never write them again."""
     model = load_model(lambda name: (FORMAT_1 / name).read_bytes())
-    found, expected = (
-        model.classify(read_signals(FORMAT_1 / "simulated")),
-        pd.read_csv(FORMAT_1 / "expected.csv"),
-    )
+    signals = read_signals(FORMAT_1 / "simulated")
+    found = model.classify(signals, model.find(signals, DifferenceOperationDetector()))
+    expected = pd.read_csv(FORMAT_1 / "expected.csv")
     assert found[["sample", "predicted"]].to_numpy().tolist() == expected.to_numpy().tolist()

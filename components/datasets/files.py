@@ -1,0 +1,15 @@
+"""How a record's files are named, on disk and in messages."""
+
+from pathlib import Path
+
+RESTORE = "Copy the file again from its source."
+
+
+def beside(record: Path, extension: str) -> Path:
+    """The record's file with this extension. A record's name may hold dots."""
+    return record.with_name(f"{record.name}.{extension}")
+
+
+def short_name(file: Path) -> str:
+    """A file as messages name it: `mitdb/203.dat`."""
+    return f"{file.absolute().parent.name}/{file.name}"

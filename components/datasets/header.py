@@ -1,0 +1,131 @@
+"""WFDB's header files, after header(5). The wfdb package misreads some legal ones in silence."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from components.datasets.files import RESTORE, beside, short_name
+from components.datasets.text_tables import decoded
+from components.errors import InputError
+
+DEFAULT_RATE_HZ, DEFAULT_GAIN = 250.0, 200.0
+NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
+FORMAT = re.compile(r"(\d{1,3})((?:[x:+]\d{1,15})*)")
+GAIN = re.compile(rf"({NUMBER})(?:\(({NUMBER})\))?(?:/([^(]*))?(?:\(({NUMBER})\))?\S*")
+NO_FILE = "~"  # a segment that is a gap, or a signal that is only part of a layout
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One signal's line. A sample is (value − baseline) / gain, in `unit`."""
+
+    file: str
+    format: str
+    per_frame: int
+    skew: int
+    byte_offset: int
+    gain: float
+    baseline: float
+    unit: str
+    first_value: int
+    checksum: int | None
+    name: str
+
+
+@dataclass(frozen=True)
+class Header:
+    """`frames` is 0 if unknown. A record has `channels`, or `segments` with their lengths."""
+
+    frame_rate: float
+    frames: int
+    channels: tuple[Channel, ...] = ()
+    segments: tuple[tuple[str, int], ...] = ()
+
+
+def read_header(record: Path, remedy: str = RESTORE) -> Header:
+    file = beside(record, "hea")
+    if not file.is_file():
+        raise InputError(f"there is no header {file}. {remedy}")
+    try:
+        return parse_header(file.read_bytes())
+    except (ValueError, OSError) as error:
+        raise InputError(f"{short_name(file)} is not a WFDB header ({error}). {remedy}") from error
+
+
+@lru_cache(maxsize=10_000)
+def parse_header(content: bytes) -> Header:
+    """Raises ValueError. The record's name, its date and the comments are not needed, or read."""
+    lines = [line.strip("\0\x1a").strip() for line in re.split("[\r\n]+", decoded(content))]
+    lines = [line for line in lines if line and not line.startswith("#")]
+    fields = lines[0].partition("#")[0].split() if lines else []
+    if len(fields) < 2:
+        raise ValueError("it has no line with a name and a number of signals")
+    segments = re.search(r"/(\d+)$", fields[0])
+    count = _whole(segments[1] if segments else fields[1], "the number of signals")
+    rate = _number(re.split("[/(]", fields[2])[0], "the rate") if fields[2:] else DEFAULT_RATE_HZ
+    has_length = fields[3:] and not re.search(r"\d[:/-]\d", fields[3])  # a time in its place
+    frames = _whole(fields[3], "the length") if has_length else 0
+    if rate <= 0 or frames < 0 or not 0 < count < len(lines):
+        raise ValueError(
+            f"it promises {count} line(s) at {rate:g} Hz and {frames} samples, "
+            f"and has {len(lines) - 1}"
+        )
+    if segments:
+        return Header(rate, frames, segments=tuple(map(_segment, lines[1 : count + 1])))
+    return Header(rate, frames, channels=tuple(map(_channel, lines[1 : count + 1])))
+
+
+def _segment(line: str) -> tuple[str, int]:
+    name, length, *_ = *line.split(), ""
+    name = name.removesuffix(".hea")
+    if (frames := _whole(length, "a segment's length")) < 0 or not _is_file_name(name):
+        raise ValueError(f"'{line[:40]}' is not a segment")
+    return name, frames
+
+
+def _channel(line: str) -> Channel:
+    """After the format come the gain, five integers and the name; the line may end anywhere."""
+    file, *fields = line.split()
+    if not fields or not _is_file_name(file) or not (coding := FORMAT.fullmatch(fields.pop(0))):
+        raise ValueError(f"'{line[:40]}' gives no file and format")
+    modifiers = {sign: int(digits) for sign, digits in re.findall(r"(\D)(\d+)", coding[2])}
+    written = fields.pop(0) if fields else "0"
+    scale = GAIN.fullmatch(written)
+    if not scale or (not scale[3] and written[scale.end(scale.lastindex or 1) :].strip(")/")):
+        raise ValueError(f"'{line[:40]}' has a gain that is not a number")
+    integers: list[int] = []
+    while fields and len(integers) < 5 and re.fullmatch(NUMBER, fields[0]):
+        integers.append(round(_number(fields.pop(0), "a signal's field")))
+    given = dict(zip(("bits", "zero", "first", "checksum"), integers, strict=False))
+    zero, baseline = given.get("zero", 0), scale[2] or scale[4]
+    return Channel(
+        file=file,
+        format=str(int(coding[1])),
+        per_frame=modifiers.get("x") or 1,
+        skew=modifiers.get(":", 0),
+        byte_offset=modifiers.get("+", 0),
+        gain=_number(scale[1], "a gain") or DEFAULT_GAIN,
+        baseline=_number(baseline, "a baseline") if baseline else float(zero),
+        unit=scale[3] or "mV",
+        first_value=given.get("first", zero),
+        checksum=given.get("checksum"),
+        name=" ".join(fields),
+    )
+
+
+def _is_file_name(name: str) -> bool:
+    return Path(name).name not in ("", "..") and "\0" not in name and len(name.encode()) < 240
+
+
+def _number(text: str, what: str) -> float:
+    if not re.fullmatch(NUMBER, text) or not math.isfinite(value := float(text.replace(",", "."))):
+        raise ValueError(f"{what} is '{text[:20]}'")
+    return value
+
+
+def _whole(text: str, what: str) -> int:
+    if not (value := _number(text, what)).is_integer():
+        raise ValueError(f"{what} is '{text[:20]}'")
+    return int(value)

@@ -1,0 +1,77 @@
+"""Which of a file's signals are the ECG leads A and B, going by their names and units."""
+
+import re
+from collections.abc import Sequence
+
+from components.errors import InputError, warn
+
+# The leads that serve as A and as B, best first; failing those, the file's order decides.
+PREFERRED = {"A": ("mlii", "ii", "ecg1"), "B": ("v1", "v2", "v5", "v4", "ecg2")}
+SPELLINGS = {"ml2": "mlii", "dii": "ii", "d2": "ii", "ekg1": "ecg1", "ekg2": "ecg2"}
+LEAD = re.compile(r"(ml|d)?(i{1,3})|(ml|d)[123]|av[rlf]|v\d?r?|mv\d|mcl\d?|c[cms]\d+|v[xyz]")
+ECG_WORD = re.compile(r"e[ck]g\w*|lead\w*|chest|limb|holter|ableitung|derivation")
+NOT_ECG = re.compile(
+    r"resp\w*|rsp|breath\w*|atem\w*|imp\w*|pleth\w*|ppg\w*|s[ap]o2|\w*co2|[an]?i?bp\w*|art|pap|cvp"
+    r"|icp|press\w*|e[emo]g\d*|pcg|scg|bcg|eda|gsr|temp\w*|acc\w*|gyro\w*|thor\w*|abdo?|abdomen"
+    r"|\w*flow|snor\w*|mark\w*|event\w*|trig\w*|status|batt\w*|hr|rr|st|pulse|quality"
+)
+NO_NAME = re.compile(r"(record .*)?((signal|sig|channel|chan|ch|col|column|value)[ _]?)?\d*")
+MILLIVOLTS = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "nv": 1e-6}
+
+
+def millivolts(unit: str) -> float | None:
+    """How many mV a unit is; None if it is no voltage."""
+    plain = re.sub("^(micro|mikro|Âµ|[µμæ])", "u", unit.strip(), flags=re.I).casefold()
+    return MILLIVOLTS.get(re.sub("volts?$", "v", plain.replace("milli", "m")))
+
+
+def choose_leads(
+    file: str, names: Sequence[str], units: Sequence[str], wanted: Sequence[str] | None
+) -> dict[str, int]:
+    """The channel of lead A and, if there is one, of lead B. `wanted` names them, in any case."""
+    kinds = [_kind(name) for name in names]
+    in_volts = [channel for channel, unit in enumerate(units) if millivolts(unit)]
+    free = [channel for channel in in_volts if kinds[channel] is not None]
+    if not free:
+        listed = ", ".join(f"{name} ({unit})" for name, unit in zip(names, units, strict=True))
+        raise InputError(
+            f"{file} has no ECG in V, mV or µV, only {listed[:200] or 'nothing'}. "
+            "Give the ECG its name and unit in the file."
+        )
+    if not wanted and None in kinds and any(kinds[channel] for channel in free):
+        free = [channel for channel in free if kinds[channel]]  # the rest may be anything
+    chosen = {}
+    for position, lead in enumerate("AB"[: len(wanted or free)]):
+        if wanted:
+            channel = _named(str(wanted[position]), free, names)
+            if channel is None:
+                raise InputError(
+                    f"{file} has no lead {wanted[position]} to serve as lead {lead}. Name leads "
+                    f"that it has: {', '.join(names[each] for each in free) or 'no other'}."
+                )
+        else:
+            usual = (each for name in PREFERRED[lead] for each in free if kinds[each] == name)
+            channel = next(usual, next((each for each in free if kinds[each]), free[0]))
+            if not kinds[channel] and not NO_NAME.fullmatch(names[channel].casefold()):
+                warn(f"{file}: '{names[channel]}' is taken for an ECG, though not named as one.")
+        chosen[lead] = channel
+        free.remove(channel)
+    return chosen
+
+
+def _kind(name: str) -> str | None:
+    """A lead's plain name, as `ii` for "ECG lead II"; "" if unknown; None if it is no ECG."""
+    words = re.findall(r"[^\W_]+", name.casefold())
+    if any(map(NOT_ECG.fullmatch, words)):
+        return None
+    pairs = ["".join(words[at : at + 2]) for at in range(len(words) - 1)]  # "V 1", "ML II"
+    bare = [re.sub("^(e[ck]g|lead)+", "", word) for word in words]
+    spelt = [SPELLINGS.get(word, word) for word in (*pairs, *words, *bare)]
+    lead = next((word for word in spelt if LEAD.fullmatch(word)), None)
+    return lead or next((word for word in spelt if ECG_WORD.fullmatch(word)), "")
+
+
+def _named(wanted: str, free: Sequence[int], names: Sequence[str]) -> int | None:
+    exact = [each for each in free if names[each].casefold() == wanted.strip().casefold()]
+    alike = [each for each in free if _kind(names[each]) == (_kind(wanted) or "?")]
+    return next(iter(exact + alike), None)

@@ -1,0 +1,151 @@
+"""Reading a WFDB record's signals. The wfdb package decodes them, by our reading of the header."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from wfdb.io._signal import INVALID_SAMPLE_VALUE, _rd_segment
+
+from components.datasets.files import RESTORE, beside, short_name
+from components.datasets.header import NO_FILE, Channel, Header, read_header
+from components.datasets.leads import choose_leads, millivolts
+from components.datasets.signals import RATE_LIMITS_HZ, Signals, at_rate_of_a, require_bounded
+from components.errors import InputError
+
+# The other formats are compressed.
+BITS_PER_SAMPLE = {
+    "8": 8,
+    "80": 8,
+    "16": 16,
+    "61": 16,
+    "160": 16,
+    "212": 12,
+    "24": 24,
+    "32": 32,
+    "310": 32 / 3,
+    "311": 32 / 3,
+}
+
+
+def signal_files(record: Path, remedy: str = RESTORE) -> list[Path]:
+    """Every header and signal file that makes up a record."""
+    files = [beside(record, "hea")] if read_header(record, remedy).segments else []
+    for segment, _ in _segments(record, remedy):
+        if segment:
+            names = dict.fromkeys(each.file for each in read_header(segment, remedy).channels)
+            files += [beside(segment, "hea"), *(segment.parent / n for n in names if n != NO_FILE)]
+    return files
+
+
+def read_signals(
+    record: Path, leads: Sequence[str] | None = None, verify: bool = True, remedy: str = RESTORE
+) -> Signals:
+    """Read lead A and, if there is one, lead B, at lead A's own rate. `leads` names them."""
+    frame_rate, segments = read_header(record, remedy).frame_rate, _segments(record, remedy)
+    layout = next((segment for segment, _ in segments if segment), record)
+    described, file = read_header(layout, remedy).channels, beside(record, "hea")
+    names, units = _names(described), [each.unit for each in described]
+    channels = choose_leads(short_name(beside(layout, "hea")), names, units, leads)
+    per_frame = {lead: described[channel].per_frame for lead, channel in channels.items()}
+    rates = {lead: frame_rate * count for lead, count in per_frame.items()}
+    total = sum(frames or 0 for _, frames in segments)
+    require_bounded(max(total, 1) * max(per_frame.values()), rates["A"], file)
+
+    pieces: dict[str, list[np.ndarray]] = {lead: [] for lead in channels}
+    wanted = {names[channel].casefold(): lead for lead, channel in channels.items()}
+    for segment, frames in segments:
+        found = _read_segment(segment, wanted, verify, remedy) if segment and frames != 0 else {}
+        for lead, parts in pieces.items():
+            size = (frames or 0) * per_frame[lead]
+            parts.append(found[lead] if lead in found else np.full(size, np.nan))
+            if frames and len(parts[-1]) != size:
+                raise InputError(
+                    f"{short_name(file)} gives segment {Path(segment or '').name} another length "
+                    f"or rate than its own header does. {remedy}"
+                )
+    joined = {lead: np.concatenate(own) if own[1:] else own[0] for lead, own in pieces.items()}
+    for signal in joined.values():
+        require_bounded(len(signal), rates["A"], file)
+    used = {lead: names[channel] for lead, channel in channels.items()}
+    return Signals(record, rates["A"], at_rate_of_a(joined, rates), channels, used)
+
+
+def _segments(record: Path, remedy: str) -> list[tuple[Path | None, int | None]]:
+    """Each segment, None for a gap, and its frames. A plain record is its own only segment."""
+    header = read_header(record, remedy)
+    if not header.segments:
+        return [(record, header.frames or None)]
+    return [(None if name == NO_FILE else record.parent / name, n) for name, n in header.segments]
+
+
+def _names(channels: Sequence[Channel]) -> list[str]:
+    """Made distinct where a header repeats or omits one."""
+    names: list[str] = []
+    for number, channel in enumerate(channels):
+        is_new = channel.name.casefold() not in ("", *map(str.casefold, names))
+        names.append(channel.name if is_new else f"{channel.name} signal {number}".strip())
+    return names
+
+
+def _read_segment(
+    segment: Path, wanted: dict[str, str], verify: bool, remedy: str
+) -> dict[str, np.ndarray]:
+    header, found = read_header(segment, remedy), {}
+    names = [name.casefold() for name in _names(header.channels)]
+    numbers = [n for n, name in enumerate(names) if name in wanted]
+    numbers = [n for n in numbers if header.channels[n].file != NO_FILE]
+    for number, values in zip(numbers, _decoded(segment, header, numbers, remedy), strict=True):
+        channel = header.channels[number]
+        # Many writers put 0 for a checksum, and one is void if the length is unknown. That of a
+        # skewed or multi-frequency signal is summed in more than one way.
+        is_plain = header.frames and not channel.skew and channel.per_frame == 1
+        promised = channel.checksum if verify and is_plain else None
+        if promised and (int(values.sum(dtype=np.int64)) - promised) % 2**16:
+            raise InputError(
+                f"{short_name(segment.parent / channel.file)} does not match the checksum in its "
+                f"header, so it was altered or damaged. {remedy}"
+            )
+        if not (scale := millivolts(channel.unit)):
+            file = short_name(beside(segment, "hea"))
+            raise InputError(f"{file} gives {channel.name} in {channel.unit}. Use V, mV or µV.")
+        signal = values.astype(np.float64)
+        signal -= channel.baseline
+        signal /= channel.gain
+        signal *= scale
+        signal[values == INVALID_SAMPLE_VALUE.get(channel.format)] = np.nan
+        found[wanted[names[number]]] = signal
+    return found
+
+
+def _decoded(segment: Path, header: Header, numbers: list[int], remedy: str) -> list[np.ndarray]:
+    """The stored values of these channels."""
+    if not numbers:
+        return []
+    channels = header.channels
+    frames = min(_frames_in(segment, header, channels[n].file, remedy) for n in numbers)
+    fields = ("file", "format", "byte_offset", "per_frame", "skew", "first_value")
+    files, formats, *layout = ([getattr(each, field) for each in channels] for field in fields)
+    try:
+        if max(channel.skew for channel in channels) > frames:
+            raise ValueError("a signal's skew is longer than the record")
+        where = files, str(segment.absolute().parent), None
+        return _rd_segment(*where, formats, len(files), frames, *layout, 0, frames, numbers, False)
+    except Exception as error:  # wfdb raises whatever it happens to meet
+        file = short_name(segment.parent / files[numbers[0]])
+        raise InputError(f"{file} cannot be read ({error!r}). {remedy}") from error
+
+
+def _frames_in(segment: Path, header: Header, name: str, remedy: str) -> int:
+    """The header's length, which the file must hold; if that is unknown, what the file holds."""
+    if not (file := segment.parent / name).is_file():
+        raise InputError(f"{short_name(file)} is missing. {remedy}")
+    own = [channel for channel in header.channels if channel.file == name]
+    bits = sum(BITS_PER_SAMPLE.get(own[0].format, 0) * channel.per_frame for channel in own)
+    size, promised = file.stat().st_size, own[0].byte_offset + int((header.frames or 1) * bits / 8)
+    if size < promised:
+        raise InputError(
+            f"{short_name(file)} has {size:,} bytes, but its header promises {promised:,}. {remedy}"
+        )
+    frames = header.frames or (int((size - own[0].byte_offset) * 8 / bits + 1e-6) if bits else 0)
+    require_bounded(frames * max(channel.per_frame for channel in own), RATE_LIMITS_HZ[1], file)
+    return frames

@@ -1,0 +1,111 @@
+"""The files that `predict` writes for a recording."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+import wfdb
+
+from components.datasets.any_record import record_of
+from components.datasets.files import beside
+from components.datasets.signals import Signals
+from components.errors import InputError
+from components.labels import REJECTED
+from harness.data.extraction import Found
+from harness.display import charts
+from harness.display.tables import to_csv
+from harness.store.saved_model import SavedModel
+
+ANNOTATOR = "pred"
+EXTENSIONS = (ANNOTATOR, "csv", "counts.csv", "unreadable.csv", "png")
+# The note on the first mark of our annotation files. No file without it is ever replaced.
+SIGNATURE = "predicted by heartbeat-harness"
+QUALITY, UNREADABLE, READABLE = "~", 0x33, 0  # WFDB's symbol, and its subtypes
+STRIP_S = 10
+STRIPS = 6
+
+
+def place_for(path: Path, out: Path) -> Path:
+    """Where a recording's files go, less their extension. Only our own files may be there."""
+    stem = out / record_of(path).name
+    if any(path.resolve() == beside(stem, extension).resolve() for extension in EXTENSIONS):
+        stem = beside(stem, "labelled")  # the recording is a CSV file in that very folder
+    annotations = beside(stem, ANNOTATOR)
+    if annotations.is_file() and SIGNATURE.encode() in annotations.read_bytes():
+        return stem
+    for file in (beside(stem, extension) for extension in EXTENSIONS):
+        if file.exists():
+            raise InputError(
+                f"{file} exists and was not written by `predict`, so it is kept. "
+                "Choose another --out."
+            )
+    return stem
+
+
+def files(
+    table: pd.DataFrame, found: Found, signals: Signals, model: SavedModel, simulated: bool
+) -> dict[str, bytes]:
+    """The content of each, by its extension."""
+    return {
+        ANNOTATOR: _annotation_file(table, found, signals.fs, model),
+        "csv": to_csv(table.round({"time_s": 4})).encode(),
+        "counts.csv": to_csv(counts(table, model)).encode(),
+        "unreadable.csv": to_csv(found.stretches(signals.fs)).encode(),
+        "png": _picture(table, found, signals, model.leads[0], simulated),
+    }
+
+
+def counts(table: pd.DataFrame, model: SavedModel) -> pd.DataFrame:
+    found = table["predicted"].value_counts()
+    names = [*model.labels.classes, *[REJECTED] * (REJECTED in found)]
+    return found.reindex(names, fill_value=0).rename_axis("class").reset_index()
+
+
+def _annotation_file(table: pd.DataFrame, found: Found, fs: float, model: SavedModel) -> bytes:
+    """An unreadable stretch lies between two marks of signal quality, as bxb expects."""
+    symbols = table["predicted"].map(model.labels.symbol_of)
+    marks = [(sample, symbol, 0) for sample, symbol in zip(table["sample"], symbols, strict=True)]
+    for start, stop in found.unreadable:
+        marks += [(start, QUALITY, UNREADABLE), (stop - 1, QUALITY, READABLE)]
+    samples, names, subtypes = zip(*sorted(marks, key=lambda mark: mark[0]), strict=True)
+    with TemporaryDirectory() as folder:
+        wfdb.wrann(
+            "beats",
+            ANNOTATOR,
+            np.array(samples),
+            list(names),
+            np.array(subtypes),
+            aux_note=[SIGNATURE, *[""] * (len(marks) - 1)],
+            fs=fs,
+            write_dir=folder,
+        )
+        return Path(folder, f"beats.{ANNOTATOR}").read_bytes()
+
+
+@charts.styled
+def _picture(
+    table: pd.DataFrame, found: Found, signals: Signals, lead: str, simulated: bool
+) -> bytes:
+    """Strips of ten seconds: where the longest unreadable stretch begins, round an example of each
+    class, and then spread over the record."""
+    size, labels = round(STRIP_S * signals.fs), table.set_index("sample")["predicted"]
+    examples = [start for start, _ in sorted(found.unreadable, key=np.ptp)[-1:]]
+    examples += [own.index[len(own) // 2] for _, own in labels.groupby(labels)]
+    spread = np.linspace(0, signals.length - 1, STRIPS).astype(int)
+    strips = sorted(list(dict.fromkeys(sample // size for sample in [*examples, *spread]))[:STRIPS])
+    unusual = labels.index[~labels.isin(labels.mode()[:1])]
+    figure, all_axes = charts.panels(len(strips), 1, 11, 1.6)
+    for axes, strip in zip(all_axes, strips, strict=True):
+        span = range(strip * size, (strip + 1) * size)
+        charts.trace(axes, signals.leads[lead], signals.fs, span, labels, unusual)
+        for (start, stop), reason in zip(found.unreadable, found.reasons, strict=True):
+            if (first := max(start, span.start)) < (last := min(stop, span.stop)):
+                charts.shade(axes, first / signals.fs, last / signals.fs, f"unreadable: {reason}")
+    all_axes[-1].set_xlabel("Time (s)")
+    trained = ", by a model trained on simulated data" * simulated
+    figure.suptitle(
+        f"Record {signals.path.name}, lead {lead} ({signals.names.get(lead)}): "
+        f"predicted classes{trained}. For research, not diagnosis."
+    )
+    return charts.png(figure)
