@@ -23,6 +23,10 @@ for variable in list(os.environ):
 os.environ |= {"MLFLOW_DISABLE_TELEMETRY": "true", "RAY_USAGE_STATS_ENABLED": "0", "TERM": "xterm"}
 
 
+def pytest_addoption(parser):
+    parser.addoption("--fuzz", type=int, default=100, help="damaged files to try, of each kind")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def private_places(tmp_path_factory):
     """No test sees the user's cache, databases or tracking server."""

@@ -49,7 +49,7 @@ def _read(file: Path, leads: Sequence[str] | None, unit: str | None) -> Signals:
         values -= bottom
         values *= (high - low) / (top - bottom)
         values += low
-        values *= millivolts(units[channels[lead]])
+        values *= millivolts(units[channels[lead]]) or 1
         read[lead] = _with_gaps(values.reshape(len(starts_s), -1), starts_s * rates[lead])
     used = {lead: names[channel] for lead, channel in channels.items()}
     return Signals(file.with_suffix(""), rates["A"], at_rate_of_a(read, rates), channels, used)

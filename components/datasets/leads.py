@@ -8,7 +8,7 @@ from components.errors import InputError, warn
 # The leads that serve as A and as B, best first; failing those, the file's order decides.
 PREFERRED = {"A": ("mlii", "ii", "ecg1"), "B": ("v1", "v2", "v5", "v4", "ecg2")}
 SPELLINGS = {"ml2": "mlii", "dii": "ii", "d2": "ii", "ekg1": "ecg1", "ekg2": "ecg2"}
-LEAD = re.compile(r"(ml|d)?(i{1,3})|(ml|d)[123]|av[rlf]|v\d?r?|mv\d|mcl\d?|c[cms]\d+|v[xyz]")
+LEAD = re.compile(r"(ml|d)?(i{1,3})|(ml|d)\d|av[rlf]|v\d?r?|mv\d|mcl\d?|c[cms]\d+|v[xyz]")
 ECG_WORD = re.compile(r"e[ck]g\w*|lead\w*|chest|limb|holter|ableitung|derivation")
 NOT_ECG = re.compile(
     r"resp\w*|rsp|breath\w*|atem\w*|imp\w*|pleth\w*|ppg\w*|s[ap]o2|\w*co2|[an]?i?bp\w*|art|pap|cvp"

@@ -19,6 +19,7 @@ NUMERIC = re.compile(r"[-+−]?(\d[\d.,' \xa0\u202f]*|[.,]\d+)([eE][-+]?\d+)?")
 CLOCK = re.compile(
     r"\[?(?:[\d/.-]{8,10}[ T])?(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)(?:Z|[-+][\d:]+| [\d/]+)?\]?"
 )
+COMMENT = r"#(?![A-Z/0]+[!?,;\t])"  # a spreadsheet's #DIV/0! is a faulty cell
 MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "-", "--")
 
 
@@ -38,7 +39,7 @@ def read_columns(file: Path) -> list[Column]:
     delimiter, first, width = _layout([line for _, line in kept], file)
     headings = _headings([line for _, line in kept[:first]], delimiter, width)
     start = kept[first][0]
-    data = ("\n" if re.match("#(?!N/A)", line) else line.strip(" ") for line in lines[start:])
+    data = ("\n" if re.match(COMMENT, line) else line.strip(" ") for line in lines[start:])
     try:
         cells = pd.read_csv(
             io.StringIO("".join(data).replace("\0", "?")),
@@ -96,6 +97,10 @@ def _layout(lines: list[str], file: Path) -> tuple[str, int, int]:
     starts = (at for at in range(len(lines)) if is_row(split[at]) and all(sound[at : at + 4]))
     if (first := next(starts, None)) is None:
         raise InputError(f"{file.name} has no rows of numbers. Give a row for each sample.")
+    while first and len(split[first - 1]) == len(split[first]) > 1:  # rows with a faulty cell
+        if 2 * sum(map(_is_value, split[first - 1])) <= len(numeric):
+            break
+        first -= 1
     if delimiter == "," and all(re.fullmatch(r"\s*-?\d+(,\d+)?\s*", row) for row in rows):
         if not first:
             raise InputError(

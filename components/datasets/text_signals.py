@@ -10,6 +10,7 @@ from components.datasets.leads import choose_leads, millivolts
 from components.datasets.signals import RATE_LIMITS_HZ, Signals, require_bounded, usual_swing
 from components.datasets.text_columns import Column, read_columns
 from components.errors import InputError, warn
+from components.filters import bridge_gaps
 
 SECONDS = {"s": 1.0, "sec": 1.0, "second": 1.0, "ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3}
 SECONDS |= {"us": 1e-6, "μs": 1e-6, "ns": 1e-9, "min": 60.0}
@@ -51,7 +52,7 @@ def read_text(
 def _only_rises(values: np.ndarray) -> bool:
     """Whether a column is a time or a count. A few steps back do not make it a signal."""
     steps = np.diff(values[np.isfinite(values)])
-    return 20 * np.count_nonzero(steps < 0) < np.count_nonzero(steps > 0)
+    return bool(20 * np.count_nonzero(steps < 0) < np.count_nonzero(steps > 0))
 
 
 def _name_and_unit(heading: list[str], number: int) -> tuple[str, str]:
@@ -83,7 +84,7 @@ def _require_millivolts(swing: float, file: Path) -> None:
 def _timing(axes: list[Column], fs: float | None, file: Path) -> tuple[float, np.ndarray | None]:
     """The rate and, if the time column has gaps, each row's sample."""
     timed = [(axis, _seconds_per_unit(axis)) for axis in axes if _only_rises(axis.values)]
-    times = next((axis.values * scale for axis, scale in timed if scale), None)
+    times = next((bridge_gaps(axis.values) * scale for axis, scale in timed if scale), None)
     if times is None:
         if not fs:
             has = "a column that may be times or row numbers" if axes else "no column of times"

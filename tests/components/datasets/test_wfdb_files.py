@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import wfdb
 
-from components import InputError
+from components import InputError, MethodWarning
 from components.datasets import WfdbFolder
 from components.datasets.catalogue import Catalogue
 from components.datasets.files import beside
@@ -158,3 +158,30 @@ def test_record_names_that_yaml_takes_for_numbers():
     assert catalogue.find([0o4015, "04908", 100], "split.train") == ["04015", "04908", "100"]
     with pytest.raises(InputError, match="04015 or 2061"):
         Catalogue("afdb", ["04015", "2061"]).find([2061], "split.train")
+
+
+def annotate(record, samples, symbols, **fields):
+    folder = str(record.parent)
+    wfdb.wrann(record.name, "atr", np.array(samples), list(symbols), write_dir=folder, **fields)
+    beats = read(record)[1].only([*BEAT_SYMBOLS, "Z"])
+    return list(beats.samples), "".join(beats.symbols)
+
+
+def test_annotations_as_people_have_them(record):
+    remark = {"aux_note": ["## reviewed twice", "", ""]}
+    assert annotate(record, [0, 90, 5000], '"NV', **remark) == ([90, 5000], "NV")
+    leads = {"chan": np.array([1, 0, 0, 1])}
+    assert annotate(record, [87, 90, 400, 403], "NNVV", **leads) == ([90, 400], "NV")
+    assert annotate(record, [90, 400], "NZ", custom_labels=[(42, "Z", "Wide")]) == ([90, 400], "NZ")
+    assert annotate(record, [250, 1000], "NV", fs=1000) == ([90, 360], "NV")
+    with pytest.warns(MethodWarning, match="1 beat.* just outside"):
+        assert annotate(record, [90, 21600], "NV") == ([90], "N")
+
+
+def test_records_in_subfolders(tmp_path, patient):
+    for name in ("p0/x/a", "p1/b"):
+        write_record((tmp_path / name).parent, name[-1], *patient)
+    (tmp_path / "RECORDS").write_text("p0/\n./\np1/b\n")
+    (tmp_path / "p0/RECORDS").write_text("x/a\n")
+    dataset = WfdbFolder(path=str(tmp_path))
+    assert dataset.catalogue().names == ["a", "b"] and dataset.signals("a").length == 21600

@@ -1,11 +1,14 @@
+import io
 import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 import wfdb
 
+import harness as api
 from components.datasets.simulated import simulate
-from tests.support import predictions_of, stored, write_record
+from tests.support import artifact_of, predictions_of, stored, write_record
 
 
 @pytest.fixture
@@ -105,3 +108,41 @@ def test_deleting_the_cache_changes_no_result(harness, folder, here, monkeypatch
     first, second = stored()
     assert second.tags["features_cached"] == "false"
     assert predictions_of(first).equals(predictions_of(second))
+
+
+def test_only_the_annotated_span_is_scored_and_a_lab_s_symbols_are_counted(harness, folder):
+    marks = wfdb.rdann(str(folder / "c"), "atr")
+    symbols = ["Z" if symbol == "V" else symbol for symbol in marks.symbol[50:]]
+    own_labels = {"custom_labels": [(42, "Z", "Wide")], "write_dir": str(folder)}
+    wfdb.wrann("c", "atr", marks.sample[50:], symbols, **own_labels)
+    words = (*own(folder), "beats=dom", "feature=rr", "classifier=lda")
+    text = harness(*words).text
+    assert f"has {symbols.count('Z')} 'Z' marks" in text and "A is MLII; B is V1" in text
+    harness(*words, "labels.classes.V=[V,E,r,Z]")
+    mapped = stored()[1]
+    assert (mapped.metrics["n_test"], mapped.metrics["qrs_ppv"]) == (len(symbols), 1)
+    assert not mapped.warnings
+
+
+def test_messages_name_the_test_dataset_s_key_and_names_stay_text(harness, folder, here, patient):
+    for name in ("119e00", "119"):
+        write_record(here / "other", name, *patient)
+    (here / "other/119.atr").unlink()
+    words = (*own(folder), "feature=rr", "test_dataset=wfdb", "test_dataset.path=other")
+    assert "with test_dataset.records=[...]" in harness(*words, status=2).text
+    harness(*words, "test_dataset.records=[119e00]")
+    assert stored()[0].parameters["test_dataset.records"] == "[119e00]"
+
+
+def test_an_unreadable_stretch_is_a_shutdown_and_no_pause(harness, folder):
+    signal, beats, symbols = simulate(np.random.default_rng(7), 360)
+    signal[310 * 360 : 340 * 360] = np.random.default_rng(0).normal(0, 0.4, (30 * 360, 2))
+    write_record(folder, "c", signal, beats, symbols)
+    words = (*own(folder), "beats=multilead", "feature=rr")
+    harness(*words, "classifier=lda")
+    [run] = stored()
+    report = pd.read_csv(io.BytesIO(artifact_of(run, "ec57.csv")), index_col=0).loc["c"]
+    lost = np.count_nonzero((beats > 310 * 360) & (beats < 340 * 360))
+    assert report[["Nx", "Sx", "Vx", "Fx"]].sum() == pytest.approx(lost, abs=4)
+    assert run.metrics["unreadable"] == pytest.approx(30 / 360, abs=0.015)
+    assert api.load(*words).X["pre_rr"].max() < 2

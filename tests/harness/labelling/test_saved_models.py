@@ -112,3 +112,23 @@ def test_a_model_of_format_1_still_opens_and_answers_alike():
     found = model.classify(signals, model.find(signals, DifferenceOperationDetector()))
     expected = pd.read_csv(FORMAT_1 / "expected.csv")
     assert found[["sample", "predicted"]].to_numpy().tolist() == expected.to_numpy().tolist()
+
+
+def test_a_batch_of_recordings_as_people_have_them(harness, records, here, patient):
+    harness(*records, "feature=relative", "classifier=lda")
+    signal, beats, symbols = patient
+    write_record(here, "one", signal[:, :1], beats, symbols)
+    write_record(
+        here, "noise", np.random.default_rng(0).normal(0, 0.4, signal.shape), beats, symbols
+    )
+    rows = "".join(f"{a:.3f};{b:.3f}\n" for a, b in signal)
+    (here / "export.csv").write_text(f"II (mV);V1 (mV)\n{rows}")
+    names = ("one", "absent", "noise", "export.csv")
+    text = harness("predict", stored()[0].id, *names, "--fs", "360", status=2).text
+    assert "1 of 4 could not be labelled" in text and "has one lead" in text
+    assert len(pd.read_csv("one.csv")) == len(pd.read_csv("export.labelled.csv")) == len(beats)
+    assert pd.read_csv("noise.csv").empty and set(wfdb.rdann("noise", "pred").symbol) == {"~"}
+    unreadable = pd.read_csv("noise.unreadable.csv")
+    assert list(unreadable) == ["start_s", "stop_s", "reason"]
+    assert (unreadable["stop_s"] - unreadable["start_s"]).sum() > 55
+    assert "Did you mean 'relative · lda" in harness("predict", "mine", "one", status=2).text
