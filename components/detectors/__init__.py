@@ -2,6 +2,7 @@
 
 from components.detectors.annotated import AnnotatedBeats
 from components.detectors.dom import DifferenceOperationDetector
+from components.detectors.multilead import MultileadDetector
 from components.detectors.xqrs import XQRSDetector
 
-__all__ = ["AnnotatedBeats", "DifferenceOperationDetector", "XQRSDetector"]
+__all__ = ["AnnotatedBeats", "DifferenceOperationDetector", "MultileadDetector", "XQRSDetector"]

@@ -1,0 +1,2 @@
+# Uses every lead, tells T waves from beats, and marks the stretches that cannot be read
+_target_: components.detectors.MultileadDetector
