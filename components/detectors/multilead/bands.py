@@ -18,6 +18,7 @@ BASELINE_HZ = 1.0
 QRS_S = 0.1
 NOISE_S, NOISE_PERCENTILE = 1.2, 35  # beats fill the rest of the time
 LEAST_MV = 0.002  # about what rounding leaves in a band
+LEAST_BEAT_MV = 0.012  # root mean square, in the best band
 FLAT_S = 1.0
 
 

@@ -1,19 +1,27 @@
 """Choosing the beats among the peaks, and finding the stretches in which no choice is safe."""
 
+from math import log
+
 import numpy as np
 from scipy import ndimage
 
-from components.detectors.multilead.bands import FRAMES_PER_S, FS, STEP, Bands
+from components.detectors.multilead.bands import FRAMES_PER_S, FS, LEAST_BEAT_MV, STEP, Bands
 from components.detectors.multilead.evidence import T_WAVE_S, Peaks
 
 REASONS = ("", "noise", "mains hum", "no signal")
 READABLE, NOISE, HUM, NO_SIGNAL = range(4)
 REFRACTORY_S = 0.2
 HOPELESS = -4.0  # evidence that no rhythm makes up for
-EARLY_COST, LATE_COST, MOST_LATE_COST = 4.0, 4.0, 3.0  # per logarithm of the interval
+EARLY_COST = 4.0
+LATE_COST = 4.0
+LONG = 2.2  # times the usual interval: a longer pause costs no more
 SHADOW_COST = 8.0
+QUIET = 200.0
+LEAST_TRUST = 0.25
 LEAST_CONTRAST = 5.0
+DOUBT_CONTRAST = 25.0
 LEAST_EVIDENCE = 2.0
+CLUTTER = 0.5
 PAUSE_S = 3.0
 HUM_MV = 0.07  # root mean square
 
@@ -21,50 +29,45 @@ HUM_MV = 0.07  # root mean square
 def choose(peaks: Peaks) -> np.ndarray:
     """The indices of the peaks whose evidence, less the cost of their intervals, is highest."""
     index = np.flatnonzero(peaks.evidence > HOPELESS)
-    if not len(index):
-        return index
-    times = peaks.at[index] / FS
-    chosen = index[_best_path(times, peaks.evidence[index] - 1, peaks.size[index], None)]
-    if len(chosen) < 3:
-        return chosen
-    beats = peaks.at[chosen] / FS
-    usual = np.interp(times, beats[1:], ndimage.median_filter(np.diff(beats), 15, mode="mirror"))
-    return index[_best_path(times, peaks.evidence[index], peaks.size[index], usual.clip(0, 2))]
+    times, evidence, sizes = peaks.at[index] / FS, peaks.evidence[index], peaks.size[index]
+    unknown = np.full(len(index), T_WAVE_S)
+    path = _best_path(times, evidence - 1, sizes, unknown, np.zeros(len(index)))
+    if len(path) < 3:
+        return index[path]
+    usual = ndimage.median_filter(np.diff(times[path]), 15, mode="mirror").clip(0, 2)
+    # The noisier it is, the more an early beat has to prove.
+    caution = (np.log(QUIET / peaks.contrast[index]) / 2).clip(LEAST_TRUST, 1)
+    return index[
+        _best_path(times, evidence, sizes, np.interp(times, times[path][1:], usual), caution)
+    ]
 
 
-def _best_path(times, evidence, sizes, usual) -> list[int]:
-    from math import log
-
-    time, size = times.tolist(), sizes.tolist()
-    rr = usual.tolist() if usual is not None else None
+def _best_path(
+    times: np.ndarray, evidence: np.ndarray, sizes: np.ndarray, rr: np.ndarray, caution: np.ndarray
+) -> list[int]:
+    """Dynamic programming: for each peak, the best sequence that ends in it."""
+    time, size = times.tolist(), np.log(sizes).tolist()
     totals: list[float] = []
     links: list[int] = []
     first, far, far_total = 0, -1, 0.0  # `far` is the best of the peaks before `first`
-    for i, gain in enumerate(evidence.tolist()):
-        while time[i] - time[first] > (2.2 * max(rr[i], 0.3) if rr else T_WAVE_S):
+    for i, (gain, usual, care) in enumerate(np.c_[evidence, rr, caution].tolist()):
+        while time[i] - time[first] > LONG * usual:
             if totals[first] > far_total:
                 far, far_total = first, totals[first]
             first += 1
-        link, total = far, far_total - (MOST_LATE_COST if rr and far >= 0 else 0)
+        link, total = far, far_total - (care * LATE_COST * log(LONG) if far >= 0 else 0)
         for j in range(first, i):
-            gap = time[i] - time[j]
-            if gap < REFRACTORY_S:
+            if (gap := time[i] - time[j]) < REFRACTORY_S:
                 break
-            cost = 0.0
-            if rr:
-                late = log(gap / rr[i])
-                cost = (
-                    min(LATE_COST * late, MOST_LATE_COST)
-                    if late > 0
-                    else -EARLY_COST * late * -late
-                )
-            if gap < T_WAVE_S:
-                cost += SHADOW_COST * max(abs(log(size[i] / size[j])) - 0.4, 0)
+            late = log(gap / usual)
+            cost = care * (LATE_COST * late if late > 0 else EARLY_COST * late**2)
+            if gap < T_WAVE_S:  # the smaller of two may be the other's P or T wave
+                cost += SHADOW_COST * max(abs(size[i] - size[j]) - 0.4, 0)
             if totals[j] - cost > total:
                 link, total = j, totals[j] - cost
         totals.append(total + gain)
         links.append(link)
-    path, last = [], int(np.argmax(totals))
+    path, last = [], int(np.argmax(totals)) if totals else -1
     while last >= 0:
         path.append(last)
         last = links[last]
@@ -73,23 +76,35 @@ def _best_path(times, evidence, sizes, usual) -> list[int]:
 
 def faults(bands: Bands, peaks: Peaks | None, chosen: np.ndarray) -> np.ndarray:
     """For each frame, the index in `REASONS` of why it cannot be read."""
-    frames = np.arange(bands.dead.shape[1])
     humming = ((bands.hum > HUM_MV**2) | bands.dead).all(axis=0)
     if peaks is None or not len(chosen):
-        silent = bands.peaks.max(axis=(0, 1)) < 0.012**2
+        silent = bands.peaks.max(axis=(0, 1)) < LEAST_BEAT_MV**2
         fault = np.where(humming, HUM, np.where(silent, NO_SIGNAL, NOISE))
     else:
-        beats = peaks.at[chosen] // STEP
-        contrast = np.interp(frames, peaks.at / STEP, np.log(peaks.contrast))
-        support = ndimage.uniform_filter1d(peaks.evidence[chosen].clip(-2, 5), 5)
-        doubtful = np.interp(frames, beats, support) < LEAST_EVIDENCE
-        empty = np.ones(len(frames), bool)
-        empty[beats] = False
+        empty = np.ones(len(humming), bool)
+        empty[peaks.at[chosen] // STEP] = False
         empty = _lasting(empty, PAUSE_S)
-        noisy = (contrast < np.log(LEAST_CONTRAST)) & empty | (contrast < np.log(25)) & doubtful
-        noisy = _lasting(~_lasting(~noisy, 2.0), 1.0)
-        fault = np.where(_lasting(empty & humming, 2.0), HUM, np.where(noisy, NOISE, READABLE))
+        noisy = _noisy(peaks, chosen, empty)
+        fault = np.where(_lasting(empty & humming, 2), HUM, np.where(noisy, NOISE, READABLE))
     return np.where(bands.dead.all(axis=0), NO_SIGNAL, fault)
+
+
+def _noisy(peaks: Peaks, chosen: np.ndarray, empty: np.ndarray) -> np.ndarray:
+    """The frames where noise could hide a beat, and the beats are doubtful or absent."""
+    frames, beats = np.arange(len(empty)), peaks.at[chosen] // STEP
+    contrast = np.interp(frames, peaks.at / STEP, peaks.contrast)
+    support = ndimage.uniform_filter1d(peaks.evidence[chosen].clip(-2, 5), 5)
+    doubtful = np.interp(frames, beats, support) < LEAST_EVIDENCE
+    # Peaks of a beat's size that are neither beats nor part of one.
+    beside = np.zeros(len(frames), bool)
+    beside[beats] = True
+    beside = ndimage.maximum_filter1d(beside, 7)
+    spare = peaks.at[(peaks.size > 0.35) & ~peaks.t_wave & ~beside[peaks.at // STEP]] // STEP
+    per_s = np.bincount(spare, minlength=len(frames)) * float(FRAMES_PER_S)
+    cluttered = ndimage.uniform_filter1d(per_s, 5 * FRAMES_PER_S) > CLUTTER
+    noisy = empty & (cluttered | (contrast < LEAST_CONTRAST))
+    noisy |= doubtful & ~empty & (cluttered | (contrast < DOUBT_CONTRAST))
+    return _lasting(~_lasting(~noisy, 2), 1)
 
 
 def _lasting(mask: np.ndarray, seconds: float) -> np.ndarray:
