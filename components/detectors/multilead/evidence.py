@@ -10,6 +10,8 @@ from components.detectors.multilead import forms
 from components.detectors.multilead.bands import FS, LEAST_BEAT_MV, STEP, Bands
 
 APART_S = 0.12
+REFRACTORY_S = 0.2
+FAR_S = 2.0
 SMOOTH_S = 0.02
 BEST_CONTRAST = 300.0  # a band whose peaks have this many times its noise is as good as any
 FAINT, STRONG = 0.005, 0.15  # shares of the power of the highest peaks nearby
@@ -20,6 +22,10 @@ EVEN_FIT = 2.25
 PER_SIZE = 5.0
 PER_CLARITY = 2.5
 SURE = 4.0
+BLUNT = 0.003
+WEAKER = 0.15
+T_SHARE = 0.5
+QUIET_GAIN = 1.0
 T_WAVE_S, LATE_T_WAVE_S = 0.36, 0.48
 
 
@@ -43,11 +49,13 @@ def weigh(bands: Bands) -> Peaks | None:
     noise, peaks = bands.noise[..., at // STEP], bands.peaks[..., at // STEP]
     strong = (curve[at] > STRONG) & (power.max(axis=(0, 1)) > LEAST_BEAT_MV**2)
     t_wave = _t_waves(at, power, noise)
-    strong &= ~t_wave
-    strong[strong] = _highest(at[strong], curve[at[strong]])
-    sure, running = np.zeros((2, len(at)), bool)
-    running[strong] = forms.in_runs(bands, at[strong])
-    sure[strong] = forms.repeated(bands, at[strong])
+    running, total = np.zeros(len(at), bool), power.sum(axis=(0, 1))
+    tallest = _highest(at, total, strong & (total > STRONG * peaks.sum(axis=(0, 1))))
+    running[tallest] = forms.in_runs(bands, at[tallest])
+    t_wave &= ~running
+    sure = _sure(bands, at, strong & ~t_wave)
+    if not sure.any():
+        sure = running
     if not sure.any():
         return None
 
@@ -57,11 +65,16 @@ def weigh(bands: Bands) -> Peaks | None:
     # The mean over leads asks that clean leads agree. A wide beat need not show in every band.
     size = (share * (power - noise).clip(0) / usual).sum(axis=1) * share.sum(axis=1)
     size = np.sqrt(size).sum(axis=0) + 1e-9
+    size[running] = np.maximum(size, np.sqrt(total / usual.sum(axis=(0, 1))))[running]
     clarity = np.exp((share * np.log1p(power / noise)).sum(axis=(0, 1)))
     contrast = np.sort((usual / noise).reshape(-1, len(at)), axis=0)[-2:].mean(axis=0)
 
     by_size = PER_SIZE * np.log(size / EVEN_SIZE)
     by_clarity = PER_CLARITY * np.log(clarity / EVEN_CLARITY)
+    # Where nearly every large peak is a sure beat, an odd one is more likely a beat than noise.
+    large = (size > 0.5) & ~t_wave
+    calm = ndimage.uniform_filter1d((sure | running)[large].astype(float), 61)
+    by_clarity[large] += QUIET_GAIN * calm
     by_clarity[sure | running] = np.maximum(by_clarity[sure | running], SURE)
     by_form, tried = np.full(len(at), -np.inf), size > EVEN_SIZE / 2
     by_form[tried] = forms.fit(bands, at[tried], forms.learn(bands, at[sure])) - EVEN_FIT
@@ -79,12 +92,27 @@ def _joint_power(bands: Bands) -> np.ndarray:
     return ndimage.gaussian_filter1d(np.einsum("lbt,lbt->t", bands.power, weights), SMOOTH_S * FS)
 
 
-def _highest(at: np.ndarray, height: np.ndarray) -> np.ndarray:
-    """Which peaks have no higher neighbour so near that only one can be a beat."""
-    close, highest = np.diff(at) < 0.22 * FS, np.ones(len(at), bool)
-    highest[1:] &= ~close | (height[1:] > height[:-1])
-    highest[:-1] &= ~close | (height[:-1] >= height[1:])
-    return highest
+def _sure(bands: Bands, at: np.ndarray, strong: np.ndarray) -> np.ndarray:
+    """The beats to learn from: by all leads, and elsewhere by one, since another may be noise."""
+    heights = bands.power[..., at] / (bands.peaks[..., at // STEP] + 1e-9)
+    singles = [slice(lead, lead + 1) for lead in range(len(heights)) if len(heights) > 1]
+    sure = np.zeros(len(at), bool)
+    for leads in [slice(None), *singles]:
+        height = heights[leads].mean(axis=(0, 1))
+        tried = _highest(at, height, strong & (height > STRONG))
+        known = np.r_[-np.inf, at[sure], np.inf]
+        after = np.searchsorted(known, at[tried])
+        far = np.minimum(known[after] - at[tried], at[tried] - known[after - 1]) > FAR_S * FS
+        if far.any():
+            sure[tried] |= forms.repeated(bands, leads, at[tried]) & far
+    return sure
+
+
+def _highest(at: np.ndarray, height: np.ndarray, among: np.ndarray) -> np.ndarray:
+    """The indices of those peaks with no higher one so near that only one can be a beat."""
+    index = np.flatnonzero(among)
+    close, rising = np.diff(at[index]) < REFRACTORY_S * FS, np.diff(height[index]) > 0
+    return np.delete(index, np.flatnonzero(close) + ~rising[close])
 
 
 def _t_waves(at: np.ndarray, power: np.ndarray, noise: np.ndarray) -> np.ndarray:
@@ -95,8 +123,16 @@ def _t_waves(at: np.ndarray, power: np.ndarray, noise: np.ndarray) -> np.ndarray
     for step in (1, 2, 3):
         gap, weaker = (at[step:] - at[:-step]) / FS, edge[step:] / (edge[:-step] + 1e-12)
         blunter = sharpness[step:] / (sharpness[:-step] + 1e-12)
-        found[step:] |= (gap < T_WAVE_S) & (weaker < 0.15) & (blunter < 0.3)
-        found[step:] |= (gap < LATE_T_WAVE_S) & (weaker < 0.03) & (sharpness[step:] < 0.001)
+        gap[sharpness[:-step] < BLUNT] = np.inf
+        found[step:] |= (gap < T_WAVE_S) & (weaker < WEAKER) & (blunter < 0.3)
+        found[step:] |= (gap < LATE_T_WAVE_S) & (weaker < 0.03) & (blunter < 0.3) & (sharpness[step:] < 0.001)
+    # T waves follow most beats alike, so a tall and blunt peak that is alone is an early beat.
+    height, blunt = power[:, 0].sum(axis=0), found.copy()
+    tall = np.flatnonzero(found & (height > 0.5 * np.maximum(np.roll(height, 1), np.roll(height, 2))))
+    for peak in tall:
+        near = slice(*np.searchsorted(at, at[peak] + np.array([-3, 3]) * FS))
+        found_near = (blunt[near] & (height[near] > T_SHARE**2 * height[peak])).sum()
+        found[peak] = found_near > 2
     return found
 
 

@@ -20,16 +20,16 @@ MISFIT = 0.05  # the share of a beat's power that its form leaves unexplained
 BAND_WEIGHTS = (1.5, 2.25, 3.0)  # a wider band holds more independent samples
 
 
-def repeated(bands: Bands, at: np.ndarray) -> np.ndarray:
+def repeated(bands: Bands, leads: slice, at: np.ndarray) -> np.ndarray:
     """Which of these strong peaks are surely beats: they and most near them have a lookalike."""
-    power, noise = bands.power[..., at], bands.noise[..., at // STEP]
+    power, noise = bands.power[leads][..., at], bands.noise[leads][..., at // STEP]
     clear = (power / noise).mean(axis=1).max(axis=0) > CLEAR
     sharp = (power[:, 2] > SHARP * power[:, 0] + 3 * noise[:, 2]).any(axis=0)
     if bands.leads.shape[-1] < FEW_BEATS_S * FS:
         return clear & sharp
     # Each band counts alike unless it is noisy, since the lowest alone has few possible shapes.
-    scale = np.sqrt(noise + bands.peaks[..., at // STEP] / 30)[..., None]
-    windows = around(bands.waves, at, HALF + 4) / scale
+    scale = np.sqrt(noise + bands.peaks[leads][..., at // STEP] / 30)[..., None]
+    windows = around(bands.waves[leads], at, HALF + 4) / scale
     likeness = np.zeros(len(at))
     for step in (1, 2, 3):
         alike = _correlations(windows, step, 4)

@@ -6,11 +6,10 @@ import numpy as np
 from scipy import ndimage
 
 from components.detectors.multilead.bands import FRAMES_PER_S, FS, LEAST_BEAT_MV, STEP, Bands
-from components.detectors.multilead.evidence import T_WAVE_S, Peaks
+from components.detectors.multilead.evidence import REFRACTORY_S, T_WAVE_S, Peaks
 
 REASONS = ("", "noise", "mains hum", "no signal")
 READABLE, NOISE, HUM, NO_SIGNAL = range(4)
-REFRACTORY_S = 0.2
 HOPELESS = -4.0  # evidence that no rhythm makes up for
 EARLY_COST = 4.0
 LATE_COST = 4.0
@@ -22,6 +21,7 @@ LEAST_CONTRAST = 5.0
 DOUBT_CONTRAST = 25.0
 LEAST_EVIDENCE = 2.0
 CLUTTER = 0.5
+LOUDER = 3.0
 PAUSE_S = 3.0
 HUM_MV = 0.07  # root mean square
 
@@ -84,12 +84,13 @@ def faults(bands: Bands, peaks: Peaks | None, chosen: np.ndarray) -> np.ndarray:
         empty = np.ones(len(humming), bool)
         empty[peaks.at[chosen] // STEP] = False
         empty = _lasting(empty, PAUSE_S)
-        noisy = _noisy(peaks, chosen, empty)
+        noisy = _noisy(bands, peaks, chosen, empty)
         fault = np.where(_lasting(empty & humming, 2), HUM, np.where(noisy, NOISE, READABLE))
-    return np.where(bands.dead.all(axis=0), NO_SIGNAL, fault)
+    # The step into or out of saturation looks like a beat.
+    return np.where(ndimage.maximum_filter1d(bands.dead.all(axis=0), 5), NO_SIGNAL, fault)
 
 
-def _noisy(peaks: Peaks, chosen: np.ndarray, empty: np.ndarray) -> np.ndarray:
+def _noisy(bands: Bands, peaks: Peaks, chosen: np.ndarray, empty: np.ndarray) -> np.ndarray:
     """The frames where noise could hide a beat, and the beats are doubtful or absent."""
     frames, beats = np.arange(len(empty)), peaks.at[chosen] // STEP
     contrast = np.interp(frames, peaks.at / STEP, peaks.contrast)
@@ -102,7 +103,13 @@ def _noisy(peaks: Peaks, chosen: np.ndarray, empty: np.ndarray) -> np.ndarray:
     spare = peaks.at[(peaks.size > 0.35) & ~peaks.t_wave & ~beside[peaks.at // STEP]] // STEP
     per_s = np.bincount(spare, minlength=len(frames)) * float(FRAMES_PER_S)
     cluttered = ndimage.uniform_filter1d(per_s, 5 * FRAMES_PER_S) > CLUTTER
-    noisy = empty & (cluttered | (contrast < LEAST_CONTRAST))
+    # A heart that stops leaves its leads quieter. An electrode that comes off leaves them louder.
+    floor = bands.noise.sum(axis=1)
+    usual = np.median(floor[:, peaks.at[peaks.sure] // STEP], axis=1, keepdims=True)
+    louder = (floor > LOUDER * usual + LEAST_BEAT_MV**2).any(axis=0)
+    pauses, _ = ndimage.label(empty)
+    spoiled = np.bincount(pauses, louder | cluttered | (contrast < LEAST_CONTRAST))
+    noisy = empty & (spoiled[pauses] > np.bincount(pauses)[pauses] / 2)
     noisy |= doubtful & ~empty & (cluttered | (contrast < DOUBT_CONTRAST))
     return _lasting(~_lasting(~noisy, 2), 1)
 
