@@ -14,18 +14,25 @@ REFRACTORY_S = 0.2
 FAR_S = 2.0
 SMOOTH_S = 0.02
 BEST_CONTRAST = 300.0  # a band whose peaks have this many times its noise is as good as any
-FAINT, STRONG = 0.005, 0.15  # shares of the power of the highest peaks nearby
+FAINT = 0.005
+SMALL = 0.03
+STRONG = 0.15  # shares of the power of the highest peaks nearby
 # The evidence is zero at these values, and grows with their logarithms.
-EVEN_SIZE = 0.33
-EVEN_CLARITY = 14.0
-EVEN_FIT = 2.25
+EVEN_SIZE = 0.29
+EVEN_CLARITY = 17.0
+EVEN_FIT = 2.75
 PER_SIZE = 5.0
 PER_CLARITY = 2.5
 SURE = 4.0
+SHARP_SHARE = 0.06
 BLUNT = 0.003
 WEAKER = 0.15
 T_SHARE = 0.5
-QUIET_GAIN = 1.0
+CALM_GAIN = 3.0
+KNOWN = 2.5
+RESTLESS = 0.5
+CALM = 0.75
+USUAL_PERCENTILE = 35
 T_WAVE_S, LATE_T_WAVE_S = 0.36, 0.48
 
 
@@ -35,10 +42,11 @@ class Peaks:
 
     at: np.ndarray  # samples
     evidence: np.ndarray  # for a beat if positive, roughly as log odds
-    sure: np.ndarray
+    known: np.ndarray  # those of a shape that repeats
     t_wave: np.ndarray
     size: np.ndarray  # amplitude, as a share of the usual beat's
     contrast: np.ndarray  # a usual beat's power here, in times the noise
+    calm: np.ndarray  # from 0 among many odd peaks to 1 among few
 
 
 def weigh(bands: Bands) -> Peaks | None:
@@ -47,7 +55,10 @@ def weigh(bands: Bands) -> Peaks | None:
     at = dsp.find_peaks(np.pad(curve, 1), height=FAINT, distance=APART_S * FS)[0] - 1
     power = bands.power[..., at]
     noise, peaks = bands.noise[..., at // STEP], bands.peaks[..., at // STEP]
-    strong = (curve[at] > STRONG) & (power.max(axis=(0, 1)) > LEAST_BEAT_MV**2)
+    # Beside tall ventricular beats the normal ones are small, but as sharp as anything near.
+    sharp = (power[:, 2] > SHARP_SHARE * peaks[:, 2] + forms.CLEAR * noise[:, 2]).any(axis=0)
+    strong = curve[at] > np.where(sharp, SMALL, STRONG)
+    strong &= power.max(axis=(0, 1)) > LEAST_BEAT_MV**2
     t_wave = _t_waves(at, power, noise)
     running, total = np.zeros(len(at), bool), power.sum(axis=(0, 1))
     tallest = _highest(at, total, strong & (total > STRONG * peaks.sum(axis=(0, 1))))
@@ -71,16 +82,21 @@ def weigh(bands: Bands) -> Peaks | None:
 
     by_size = PER_SIZE * np.log(size / EVEN_SIZE)
     by_clarity = PER_CLARITY * np.log(clarity / EVEN_CLARITY)
-    # Where nearly every large peak is a sure beat, an odd one is more likely a beat than noise.
-    large = (size > 0.5) & ~t_wave
-    calm = ndimage.uniform_filter1d((sure | running)[large].astype(float), 61)
-    by_clarity[large] += QUIET_GAIN * calm
     by_clarity[sure | running] = np.maximum(by_clarity[sure | running], SURE)
     by_form, tried = np.full(len(at), -np.inf), size > EVEN_SIZE / 2
     by_form[tried] = forms.fit(bands, at[tried], forms.learn(bands, at[sure])) - EVEN_FIT
-    evidence = np.maximum(np.minimum(by_size, by_clarity), np.minimum(by_size + 2, by_form))
+    known = sure | running | (by_form > KNOWN)
+    calm = _calm(at, known, sure | (size > EVEN_SIZE) & ~t_wave)
+    by_clarity += CALM_GAIN * calm
+    evidence = np.maximum(np.minimum(by_size, by_clarity), np.minimum(by_size + 2, by_form + calm))
     evidence[t_wave] = np.minimum(by_size, by_form - 2)[t_wave]
-    return Peaks(at, evidence, sure | running, t_wave, size, contrast)
+    return Peaks(at, evidence, known, t_wave, size, contrast, calm)
+
+
+def _calm(at: np.ndarray, known: np.ndarray, large: np.ndarray) -> np.ndarray:
+    """Where nearly every large peak is a known beat, an odd one is likelier a beat than noise."""
+    share = ndimage.uniform_filter1d(known[large].astype(float), 41)
+    return np.interp(np.interp(at, at[large], share), (RESTLESS, CALM), (0, 1))
 
 
 def _joint_power(bands: Bands) -> np.ndarray:
@@ -99,7 +115,7 @@ def _sure(bands: Bands, at: np.ndarray, strong: np.ndarray) -> np.ndarray:
     sure = np.zeros(len(at), bool)
     for leads in [slice(None), *singles]:
         height = heights[leads].mean(axis=(0, 1))
-        tried = _highest(at, height, strong & (height > STRONG))
+        tried = _highest(at, height, strong & (height > SMALL))
         known = np.r_[-np.inf, at[sure], np.inf]
         after = np.searchsorted(known, at[tried])
         far = np.minimum(known[after] - at[tried], at[tried] - known[after - 1]) > FAR_S * FS
@@ -137,5 +153,5 @@ def _t_waves(at: np.ndarray, power: np.ndarray, noise: np.ndarray) -> np.ndarray
 
 
 def _nearby_median(values: np.ndarray, known: np.ndarray, at: np.ndarray) -> np.ndarray:
-    medians = np.apply_along_axis(ndimage.median_filter, -1, values, forms.NEIGHBOURS)
+    medians = np.apply_along_axis(ndimage.percentile_filter, -1, values, USUAL_PERCENTILE, forms.NEIGHBOURS)
     return medians[..., np.searchsorted((known[1:] + known[:-1]) / 2, at)]

@@ -12,16 +12,16 @@ REASONS = ("", "noise", "mains hum", "no signal")
 READABLE, NOISE, HUM, NO_SIGNAL = range(4)
 HOPELESS = -4.0  # evidence that no rhythm makes up for
 EARLY_COST = 4.0
-LATE_COST = 4.0
+LATE_COST = 3.0
 LONG = 2.2  # times the usual interval: a longer pause costs no more
 SHADOW_COST = 8.0
-QUIET = 200.0
-LEAST_TRUST = 0.25
+LEAST_CAUTION = 0.2
 LEAST_CONTRAST = 5.0
 DOUBT_CONTRAST = 25.0
 LEAST_EVIDENCE = 2.0
 CLUTTER = 0.5
 LOUDER = 3.0
+LEAST_PER_S = 2.0
 PAUSE_S = 3.0
 HUM_MV = 0.07  # root mean square
 
@@ -36,7 +36,7 @@ def choose(peaks: Peaks) -> np.ndarray:
         return index[path]
     usual = ndimage.median_filter(np.diff(times[path]), 15, mode="mirror").clip(0, 2)
     # The noisier it is, the more an early beat has to prove.
-    caution = (np.log(QUIET / peaks.contrast[index]) / 2).clip(LEAST_TRUST, 1)
+    caution = 1 - (1 - LEAST_CAUTION) * peaks.calm[index]
     return index[
         _best_path(times, evidence, sizes, np.interp(times, times[path][1:], usual), caution)
     ]
@@ -81,9 +81,7 @@ def faults(bands: Bands, peaks: Peaks | None, chosen: np.ndarray) -> np.ndarray:
         silent = bands.peaks.max(axis=(0, 1)) < LEAST_BEAT_MV**2
         fault = np.where(humming, HUM, np.where(silent, NO_SIGNAL, NOISE))
     else:
-        empty = np.ones(len(humming), bool)
-        empty[peaks.at[chosen] // STEP] = False
-        empty = _lasting(empty, PAUSE_S)
+        empty = _without(peaks.at[chosen] // STEP, len(humming))
         noisy = _noisy(bands, peaks, chosen, empty)
         fault = np.where(_lasting(empty & humming, 2), HUM, np.where(noisy, NOISE, READABLE))
     # The step into or out of saturation looks like a beat.
@@ -105,13 +103,21 @@ def _noisy(bands: Bands, peaks: Peaks, chosen: np.ndarray, empty: np.ndarray) ->
     cluttered = ndimage.uniform_filter1d(per_s, 5 * FRAMES_PER_S) > CLUTTER
     # A heart that stops leaves its leads quieter. An electrode that comes off leaves them louder.
     floor = bands.noise.sum(axis=1)
-    usual = np.median(floor[:, peaks.at[peaks.sure] // STEP], axis=1, keepdims=True)
+    usual = np.median(floor[:, peaks.at[peaks.known] // STEP], axis=1, keepdims=True)
     louder = (floor > LOUDER * usual + LEAST_BEAT_MV**2).any(axis=0)
-    pauses, _ = ndimage.label(empty)
-    spoiled = np.bincount(pauses, louder | cluttered | (contrast < LEAST_CONTRAST))
-    noisy = empty & (spoiled[pauses] > np.bincount(pauses)[pauses] / 2)
+    strange = _without(beats[peaks.known[chosen]], len(frames))
+    gaps, _ = ndimage.label(strange)
+    lengths = np.bincount(gaps).clip(1)
+    spoiled = np.bincount(gaps, louder | cluttered | (contrast < LEAST_CONTRAST)) > lengths / 2
+    gathered = np.bincount(gaps[beats], peaks.evidence[chosen].clip(0, 5), len(lengths))
+    noisy = strange & (spoiled & (gathered < LEAST_PER_S * lengths / FRAMES_PER_S))[gaps]
     noisy |= doubtful & ~empty & (cluttered | (contrast < DOUBT_CONTRAST))
     return _lasting(~_lasting(~noisy, 2), 1)
+
+
+def _without(beats: np.ndarray, frames: int) -> np.ndarray:
+    """The frames that lie in a long gap between these."""
+    return _lasting(np.bincount(beats, minlength=frames) == 0, PAUSE_S)
 
 
 def _lasting(mask: np.ndarray, seconds: float) -> np.ndarray:
