@@ -61,7 +61,7 @@ def weigh(bands: Bands) -> Peaks | None:
     strong &= power.max(axis=(0, 1)) > LEAST_BEAT_MV**2
     t_wave = _t_waves(at, power, noise)
     running, total = np.zeros(len(at), bool), power.sum(axis=(0, 1))
-    tallest = _highest(at, total, strong & (total > STRONG * peaks.sum(axis=(0, 1))))
+    tallest = _highest(at, total, total > SMALL * peaks.sum(axis=(0, 1)) + LEAST_BEAT_MV**2)
     running[tallest] = forms.in_runs(bands, at[tallest])
     t_wave &= ~running
     sure = _sure(bands, at, strong & ~t_wave)

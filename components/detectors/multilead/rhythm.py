@@ -15,6 +15,8 @@ EARLY_COST = 4.0
 LATE_COST = 3.0
 LONG = 2.2  # times the usual interval: a longer pause costs no more
 SHADOW_COST = 8.0
+CROWD_COST = 18.0
+CROWDED_S = 0.3
 LEAST_CAUTION = 0.2
 LEAST_CONTRAST = 5.0
 DOUBT_CONTRAST = 25.0
@@ -30,7 +32,7 @@ def choose(peaks: Peaks) -> np.ndarray:
     """The indices of the peaks whose evidence, less the cost of their intervals, is highest."""
     index = np.flatnonzero(peaks.evidence > HOPELESS)
     times, evidence, sizes = peaks.at[index] / FS, peaks.evidence[index], peaks.size[index]
-    unknown = np.full(len(index), T_WAVE_S)
+    unknown = np.full(len(index), 2 * CROWDED_S)
     path = _best_path(times, evidence - 1, sizes, unknown, np.zeros(len(index)))
     if len(path) < 3:
         return index[path]
@@ -62,6 +64,7 @@ def _best_path(
             late = log(gap / usual)
             cost = care * (LATE_COST * late if late > 0 else EARLY_COST * late**2)
             if gap < T_WAVE_S:  # the smaller of two may be the other's P or T wave
+                cost += CROWD_COST * max(log(min(CROWDED_S, usual / 2) / gap), 0)
                 cost += SHADOW_COST * max(abs(size[i] - size[j]) - 0.4, 0)
             if totals[j] - cost > total:
                 link, total = j, totals[j] - cost
@@ -76,7 +79,7 @@ def _best_path(
 
 def faults(bands: Bands, peaks: Peaks | None, chosen: np.ndarray) -> np.ndarray:
     """For each frame, the index in `REASONS` of why it cannot be read."""
-    humming = ((bands.hum > HUM_MV**2) | bands.dead).all(axis=0)
+    humming = ((bands.hum > HUM_MV**2 + 2 * bands.noise.sum(axis=1)) | bands.dead).all(axis=0)
     if peaks is None or not len(chosen):
         silent = bands.peaks.max(axis=(0, 1)) < LEAST_BEAT_MV**2
         fault = np.where(humming, HUM, np.where(silent, NO_SIGNAL, NOISE))
