@@ -19,6 +19,8 @@ QRS_S = 0.1
 NOISE_S, NOISE_PERCENTILE = 1.2, 35  # beats fill the rest of the time
 LEAST_MV = 0.002  # about what rounding leaves in a band
 LEAST_BEAT_MV = 0.012  # root mean square, in the best band
+BEST_CONTRAST = 300.0  # a band whose peaks have this many times its noise is as good as any
+SMOOTH_S = 0.02
 FLAT_S = 1.0
 
 
@@ -48,6 +50,16 @@ class Bands:
         dead = np.array([_dead(signal, fs, frames.shape[-1]) for signal in signals])
         noise, peaks = (np.apply_along_axis(level, -1, frames) for level in (_noise, _peaks))
         return cls(leads, waves, power, noise, peaks, hum, dead)
+
+    def joint_power(self) -> np.ndarray:
+        """The power of all bands, the cleanest counting most. It is about 1 at the highest peaks."""
+        scale = self.noise + self.peaks / BEST_CONTRAST
+        weights = np.sqrt(self.peaks / scale) / scale
+        weights /= (weights * self.peaks).sum(axis=(0, 1)) + 1e-9
+        weights = weights.repeat(STEP, axis=-1)[..., : self.power.shape[-1]]
+        return ndimage.gaussian_filter1d(
+            np.einsum("lbt,lbt->t", self.power, weights), SMOOTH_S * FS
+        )
 
 
 def around(signal: np.ndarray, at: np.ndarray, half: int) -> np.ndarray:

@@ -9,18 +9,42 @@ HALF, SHIFT = 18, 8  # samples: half a form, and how far it slides over a peak
 CLEAR = 15.0  # times the noise: what a beat needs to be learned from
 SHARP = 0.03  # the highest band's power over the lowest's; movement has less
 SIMILAR, ALIKE, SAME = 0.8, 0.9, 0.95  # correlations between two peaks
-NEIGHBOURS = 15
-SURE_SHARE = 0.7
-FEW_BEATS_S = 5.0
-RUN_RR_S = 0.65
-RUN_SPREAD = 0.2
-RUN_ALIKE = 0.85
+SMALL = 0.03  # the least share of the power of the highest peaks nearby
+REFRACTORY_S = 0.2
+FAR_S = 2.0  # from the beats that all leads agree on
+NEIGHBOURS, SURE_SHARE = 15, 0.7
+FEW_BEATS_S = 5.0  # a shorter record has too few beats to compare
+RUN_RR_S, RUN_ALIKE = 0.65, 0.85
+RUN_SPREAD = 0.2  # the logarithm of one interval over the next
 MOST_LEARNED, MOST_FORMS, LEAST_MEMBERS = 600, 10, 4
 MISFIT = 0.05  # the share of a beat's power that its form leaves unexplained
 BAND_WEIGHTS = (1.5, 2.25, 3.0)  # a wider band holds more independent samples
 
 
-def repeated(bands: Bands, leads: slice, at: np.ndarray) -> np.ndarray:
+def sure_beats(bands: Bands, at: np.ndarray, strong: np.ndarray) -> np.ndarray:
+    """The beats to learn from: by all leads, and elsewhere by one, since another may be noise."""
+    heights = bands.power[..., at] / (bands.peaks[..., at // STEP] + 1e-9)
+    singles = [slice(lead, lead + 1) for lead in range(len(heights)) if len(heights) > 1]
+    sure = np.zeros(len(at), bool)
+    for leads in [slice(None), *singles]:
+        height = heights[leads].mean(axis=(0, 1))
+        tried = highest(at, height, strong & (height > SMALL))
+        known = np.r_[-np.inf, at[sure], np.inf]
+        after = np.searchsorted(known, at[tried])
+        far = np.minimum(known[after] - at[tried], at[tried] - known[after - 1]) > FAR_S * FS
+        if far.any():
+            sure[tried] |= _repeated(bands, leads, at[tried]) & far
+    return sure
+
+
+def highest(at: np.ndarray, height: np.ndarray, among: np.ndarray) -> np.ndarray:
+    """The indices of those peaks with no higher one so near that only one can be a beat."""
+    index = np.flatnonzero(among)
+    close, rising = np.diff(at[index]) < REFRACTORY_S * FS, np.diff(height[index]) > 0
+    return np.delete(index, np.flatnonzero(close) + ~rising[close])
+
+
+def _repeated(bands: Bands, leads: slice, at: np.ndarray) -> np.ndarray:
     """Which of these strong peaks are surely beats: they and most near them have a lookalike."""
     power, noise = bands.power[leads][..., at], bands.noise[leads][..., at // STEP]
     clear = (power / noise).mean(axis=1).max(axis=0) > CLEAR

@@ -6,24 +6,23 @@ import numpy as np
 from scipy import ndimage
 
 from components.detectors.multilead.bands import FRAMES_PER_S, FS, LEAST_BEAT_MV, STEP, Bands
-from components.detectors.multilead.evidence import REFRACTORY_S, T_WAVE_S, Peaks
+from components.detectors.multilead.evidence import T_WAVE_S, Peaks
+from components.detectors.multilead.forms import REFRACTORY_S
 
 REASONS = ("", "noise", "mains hum", "no signal")
 READABLE, NOISE, HUM, NO_SIGNAL = range(4)
 HOPELESS = -4.0  # evidence that no rhythm makes up for
-EARLY_COST = 4.0
-LATE_COST = 3.0
+# Costs are evidence per logarithm of a ratio.
+EARLY_COST, LATE_COST = 4.0, 3.0  # of an interval to the usual one
+CROWD_COST, CROWDED_S = 18.0, 0.3  # of a very short interval to this
+SHADOW_COST = 8.0  # of the sizes of two close peaks
 LONG = 2.2  # times the usual interval: a longer pause costs no more
-SHADOW_COST = 8.0
-CROWD_COST = 18.0
-CROWDED_S = 0.3
-LEAST_CAUTION = 0.2
-LEAST_CONTRAST = 5.0
-DOUBT_CONTRAST = 25.0
-LEAST_EVIDENCE = 2.0
-CLUTTER = 0.5
-LOUDER = 3.0
-LEAST_PER_S = 2.0
+LEAST_CAUTION = 0.2  # the share of the rhythm's costs that holds in a calm recording
+# A usual beat's power over the noise: below the first it is hidden, below the second it may be.
+LEAST_CONTRAST, DOUBT_CONTRAST = 5.0, 25.0
+LEAST_EVIDENCE, LEAST_PER_S = 2.0, 2.0  # for each beat, and for each second without a known one
+CLUTTER = 0.5  # spare peaks a second
+LOUDER = 3.0  # times the noise among the known beats
 PAUSE_S = 3.0
 HUM_MV = 0.07  # root mean square
 
