@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from components.detectors.multilead.bands import FS, STEP, Bands, around
 from components.detectors.multilead.evidence import weigh
-from components.detectors.multilead.rhythm import NO_SIGNAL, REASONS, choose, faults
+from components.detectors.multilead.rhythm import REASONS, choose, faults
 from components.errors import InputError
 from components.filters import rate_ratio
 from components.kernels import in_threads

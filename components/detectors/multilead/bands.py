@@ -52,7 +52,7 @@ class Bands:
         return cls(leads, waves, power, noise, peaks, hum, dead)
 
     def joint_power(self) -> np.ndarray:
-        """The power of all bands, the cleanest counting most. It is about 1 at the highest peaks."""
+        """The power of all bands, the cleanest counting most. About 1 at the highest peaks."""
         scale = self.noise + self.peaks / BEST_CONTRAST
         weights = np.sqrt(self.peaks / scale) / scale
         weights /= (weights * self.peaks).sum(axis=(0, 1)) + 1e-9

@@ -28,7 +28,7 @@ SURE = 4.0  # stands in for the clarity of a sure beat
 KNOWN = 2.5  # a peak that fits a form this well is a known beat
 FORM_GAIN = 2.0  # what a form adds to a small peak, and what it must overcome in a T wave
 CALM_GAIN = 3.0  # for an odd peak among known beats; half of it if they leave no room
-RESTLESS, CALM = 0.5, 0.75  # shares of the large peaks that are known beats
+RESTLESS, CALM = 0.55, 0.75  # shares of the large peaks that are known beats
 LONG_GAP = 1.4  # times the shorter intervals nearby
 WIDE_SHARE = 0.8  # how much of a smooth peak's height counts as size
 LEAD_S = 0.42
@@ -105,7 +105,7 @@ def _compared(
     swing /= _nearby_usual(swing[:, sure], at[sure], at) + 1e-9
     wide = np.minimum(WIDE_SHARE * (swing ** share.sum(axis=1)).prod(axis=0), 2 * size)
     smooth = (wide > size) & ~t_wave & room & _leading(at, size)
-    gain = calm * np.log(np.where(smooth, wide / size, 1))
+    gain = (calm == 1) * np.log(np.where(smooth, wide / size, 1))
     by_size, by_clarity = by_size + PER_SIZE * gain, by_clarity + PER_CLARITY * gain
     evidence = np.maximum(
         np.minimum(by_size, by_clarity), np.minimum(by_size + FORM_GAIN, by_form + calm)
