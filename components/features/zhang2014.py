@@ -40,8 +40,9 @@ def _marks(recording: Recording, lead: str) -> pd.DataFrame:
 def _lead_features(recording: Recording, lead: str, post_rr: pd.Series) -> pd.DataFrame:
     marks = _marks(recording, lead)
     seconds = marks / recording.fs
+    p_times = seconds["p_peak"] + (recording.rhythm_times_s - recording.beat_times_s)
     features = {
-        "post_pp": (seconds["p_peak"].shift(-1) - seconds["p_peak"]).fillna(post_rr),
+        "post_pp": (p_times.shift(-1) - p_times).fillna(post_rr),
         "p_duration": seconds["p_off"] - seconds["p_on"],
         "qrs_duration": seconds["qrs_off"] - seconds["qrs_on"],
         "t_duration": seconds["t_off"] - seconds["t_on"],

@@ -98,6 +98,7 @@ def _label(
         listed = [f"{a:.0f}–{b:.0f} s ({why})" for a, b, why in stretches.to_numpy()]
         more = ", ..." * (len(listed) > STRETCHES_LISTED)
         notes.append(f"{total_s:,.0f} s unreadable: {', '.join(listed[:STRETCHES_LISTED])}{more}")
+        notes.append("Look at these yourself: ventricular flutter can pass for noise.")
     notes.append(f"Wrote {beside(stem, '{' + ','.join(files) + '}')}")
     counts = outputs.counts(table, model).astype(str).rename(columns=str.capitalize)
     return Table(f"Record {signals.path.name}: {len(table):,} beats", counts, notes)
