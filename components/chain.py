@@ -12,6 +12,7 @@ from components.answers import scores_by_class
 from components.columns import matching
 from components.fitting import Context, fit_with
 from components.nesting import unfitted_copy
+from components.scaling import warn_of_squashing
 
 
 def inliers_of(X: pd.DataFrame, y: np.ndarray, bounds: Mapping[str, Sequence[float]]) -> Context:
@@ -52,6 +53,7 @@ class Chain(ClassifierMixin, BaseEstimator):
             if (step := getattr(self, role)) is not None:
                 self.inputs_[role] = list(X.columns)
                 self.steps_[role] = fitted = fit_with(step, X, y, **context)
+                warn_of_squashing(fitted, X)
                 X = _transformed(fitted, X)
                 if hasattr(fitted, "advise"):
                     fitted.advise(classifier)

@@ -32,16 +32,17 @@ from components.nesting import (
 Context = np.ndarray | None
 Contexts = Mapping[str, Context]
 
-CONTEXT_NAMES = ("records", "groups", "inliers")
+CONTEXT_NAMES = ("records", "groups", "inliers", "averaged")
 ROWS = "beat_rows"  # the name under which row numbers are routed
 
 
 def fit_with(estimator: Any, X: pd.DataFrame, y: np.ndarray, **context: Context) -> Any:
     """Fit a copy, passing those of the per-beat arrays that its `fit` names.
 
-    These are `records`; `groups`, the patients, or None if the split itself mixes them; and
-    `inliers`, the beats that are fit for selection and tuning. The estimators within it get them
-    likewise, and one with a `cv` setting gets folds of whole patients.
+    These are `records`; `groups`, the patients, or None if the split itself mixes them; `inliers`,
+    the beats that are fit for selection and tuning; and `averaged`, those whose classes count in
+    averages. The estimators within it get them likewise,
+    and one with a `cv` setting gets folds of whole patients.
     """
     fitted = unfitted_copy(estimator)
     if context.get("groups") is not None:

@@ -1,17 +1,19 @@
 """Cross-validation inside a training fold."""
 
-import warnings
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from components.errors import InputError, MethodWarning, require_positive
-from components.evaluation.metrics import score
+from components.errors import InputError, require_positive, warn
+from components.evaluation.metrics import score, score_stack
 from components.kernels import working_time
 
 CRITERIA = ("bcr", "gmean_se", "macro_f1", "accuracy")
+SAMPLES = ("balanced", "proportional")
+TIES = ("standard_error", "exact")
 FEWEST_PER_CLASS = 40
+MOST_IN_ONE_PATIENT = 2 / 3  # of a class, for folds of patients to judge it
 
 Groups = np.ndarray | None  # each beat's patient or record, whose beats stay in one fold
 Mask = np.ndarray | None  # the beats that may be used; None for all
@@ -35,6 +37,8 @@ class Trial:
     """One cross-validation: the `rows` that take part, and their `labels`, `groups` and `folds`.
 
     Labels index `classes`. The rows are the `usable` ones, or about `sample` of them.
+    A `balanced` sample is rich in rare beats, and each row's weight says how many it stands for.
+    `averaged` marks the beats whose classes count in averages; by default, all but Q.
     """
 
     def __init__(
@@ -46,27 +50,69 @@ class Trial:
         folds: int | None,
         seed: int,
         sample: int | None = None,
+        averaged: Mask = None,
+        balanced: bool = False,
     ) -> None:
         self._started = working_time()
         self.classes = [str(name) for name in classes]
         self.rows = np.arange(len(labels)) if usable is None else np.flatnonzero(usable)
+        everyone = np.bincount(labels[self.rows], minlength=len(self.classes))
         if sample:
-            self.rows = self.rows[tuning_sample(labels[self.rows], sample, seed)]
+            self.rows = self.rows[tuning_sample(labels[self.rows], sample, seed, balanced)]
         self.labels = labels[self.rows]
+        taken = np.bincount(self.labels, minlength=len(self.classes))
+        self.weights = everyone / np.maximum(taken, 1) if balanced else np.ones(len(taken))
+        self.averaged = [name for name in self.classes if name != "Q"]
+        if averaged is not None and averaged.any():
+            self.averaged = [self.classes[label] for label in np.unique(labels[averaged])]
         self.groups = None if groups is None else groups[self.rows]
         self.folds = tuning_folds(self.labels, self.groups, folds, seed)
+        parts = np.unique(self.folds if groups is None else groups[self.rows], return_inverse=True)
+        self._part = parts[1] if len(parts[0]) > 1 else self.folds
 
-    def winner(self, candidates: Iterable[tuple[dict, np.ndarray]], criterion: str) -> Winner:
-        """The best of (settings, held-out predictions), given simplest first; that wins a tie."""
-        scored = [Winner(settings, self.scores(predicted)) for settings, predicted in candidates]
-        best = max(scored, key=lambda candidate: candidate.scores.get(criterion, 0))
-        return best._replace(seconds=working_time() - self._started)
+    def winner(
+        self, candidates: Iterable[tuple[dict, np.ndarray]], criterion: str, ties: str = "exact"
+    ) -> Winner:
+        """The best of (settings, held-out predictions), given simplest first; that wins a tie.
+
+        With ties by `standard_error`, all that are within one of the best count as tied, so that
+        neither chance nor rounding decides between near equals.
+        """
+        settings, answers = zip(*candidates, strict=True)
+        scores = [self.scores(predicted) for predicted in answers]
+        values = np.array([each.get(criterion, 0) for each in scores])
+        slack = (
+            0.0 if ties == "exact" else self._standard_error(answers[values.argmax()], criterion)
+        )
+        first = int(np.argmax(values >= values.max() - slack))
+        return Winner(settings[first], scores[first], working_time() - self._started)
 
     def scores(self, predicted: np.ndarray) -> dict[str, float]:
         """The metrics of all folds' predictions together, since most records lack most classes."""
-        size = len(self.classes)
-        counts = np.bincount(self.labels * size + predicted, minlength=size * size)
-        return score(counts.reshape(size, size), self.classes)
+        return score(self._confusions(predicted).sum(axis=0), self.classes, self.averaged)
+
+    def _standard_error(self, predicted: np.ndarray, criterion: str) -> float:
+        """By the jackknife: from how the score moves as each patient, or else fold, is left out."""
+        parts = self._confusions(predicted)
+        values = score_stack(parts.sum(axis=0) - parts, self.classes, self.averaged)[criterion]
+        values = values[np.isfinite(values)]
+        return float(np.sqrt(len(values) - 1) * values.std()) if len(values) else 0.0
+
+    def _confusions(self, predicted: np.ndarray) -> np.ndarray:
+        size, count = len(self.classes), self._part.max() + 1
+        cells = (self._part * size + self.labels) * size + predicted
+        counts = np.bincount(cells, minlength=count * size * size).reshape(count, size, size)
+        return counts * self.weights[:, None]
+
+
+def thin_classes(y: np.ndarray, groups: np.ndarray) -> dict[str, tuple[str, float]]:
+    """The classes that lie mostly in one patient: who that is, and their share of its beats."""
+    found = {}
+    for name in np.unique(y):
+        patients, counts = np.unique(groups[y == name], return_counts=True)
+        if (share := counts.max() / counts.sum()) > MOST_IN_ONE_PATIENT:
+            found[str(name)] = str(patients[counts.argmax()]), float(share)
+    return found
 
 
 def require_folds(setting: str, count: int | None) -> None:
@@ -87,11 +133,9 @@ def tuning_folds(y: np.ndarray, groups: Groups, count: int | None, seed: int) ->
         names, group = np.unique(groups, return_inverse=True)
         if len(names) > 1:
             return _deal_groups(labels, group, min(count or len(names), len(names)))[group]
-        warnings.warn(
+        warn(
             "all training beats are one person's, so tuning cannot hold out whole records, "
-            "and its cross-validated figures are optimistic. Train on more records.",
-            MethodWarning,
-            stacklevel=1,
+            "and its cross-validated figures are optimistic. Train on more records."
         )
     shuffled = np.random.default_rng(seed).permutation(len(labels))
     folds = np.empty(len(labels), np.int64)
@@ -112,13 +156,25 @@ def _deal_groups(labels: np.ndarray, group: np.ndarray, count: int) -> np.ndarra
     return fold_of
 
 
-def tuning_sample(y: np.ndarray, size: int, seed: int) -> np.ndarray:
-    """About `size` rows, in the classes' proportions, but with up to 40 of each rare class."""
-    generator, rows = np.random.default_rng(seed), []
-    for label in np.unique(y):
-        members = np.flatnonzero(y == label)
-        wanted = max(round(len(members) * size / len(y)), FEWEST_PER_CLASS)
-        rows.append(generator.choice(members, min(wanted, len(members)), replace=False))
+def tuning_sample(y: np.ndarray, size: int, seed: int, balanced: bool = False) -> np.ndarray:
+    """About `size` rows, in the classes' proportions but with up to 40 of each rare class.
+
+    If `balanced`, the rarer classes share half of the rows evenly, and the commonest has the rest.
+    """
+    labels, counts = np.unique(y, return_counts=True)
+    wanted = np.maximum([round(count * size / len(y)) for count in counts], FEWEST_PER_CLASS)
+    if balanced and len(y) > size:
+        *rarer, commonest = np.argsort(counts, kind="stable")
+        room = size // 2
+        for place, member in enumerate(rarer):
+            wanted[member] = min(counts[member], room // (len(rarer) - place))
+            room -= wanted[member]
+        wanted[commonest] = size // 2 + room
+    generator = np.random.default_rng(seed)
+    rows = [
+        generator.choice(np.flatnonzero(y == label), taken, replace=False)
+        for label, taken in zip(labels, np.minimum(wanted, counts), strict=True)
+    ]
     return np.sort(np.concatenate(rows))
 
 

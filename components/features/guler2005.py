@@ -1,5 +1,6 @@
 """Güler and Übeyli's wavelet statistics: feature set b."""
 
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -13,14 +14,22 @@ HALF_WINDOW_S = 128 / DESIGN_FS
 BANDS = ("a4", "d4", "d3", "d2", "d1")
 
 
+@dataclass
 class Guler2005:
     """Statistics of the five bands of a db2 decomposition, and ratios between neighbouring bands.
 
     Güler and Übeyli 2005.
+
+    Parameters
+    ----------
+    filtered : apply the field's usual filter first.
     """
 
+    filtered: bool = True
+
     def __call__(self, recording: Recording) -> pd.DataFrame:
-        recording = cleaned(recording.main_lead_only())
+        recording = recording.main_lead_only()
+        recording = cleaned(recording) if self.filtered else recording.resampled(DESIGN_FS)
         windows = recording.windows(recording.main_lead, -HALF_WINDOW_S, HALF_WINDOW_S)
         features = {}
         for name, band in zip(BANDS, pywt.wavedec(windows, "db2", level=4), strict=True):

@@ -6,6 +6,7 @@ import pandas as pd
 from components.features.rhythm import rr_intervals
 from components.features.tables import DESIGN_FS, cleaned, of_lead, side_by_side
 from components.recording import Recording
+from dataclasses import dataclass
 
 WINDOW_S = (-100 / DESIGN_FS, 200 / DESIGN_FS)
 
@@ -17,12 +18,20 @@ def beat_samples(recording: Recording) -> pd.DataFrame:
     return side_by_side(*tables)
 
 
+@dataclass
 class Ye2010:
     """300 samples, for a `WindowProjection`, and four RR intervals.
 
     Ye et al. 2010.
+
+    Parameters
+    ----------
+    filtered : apply the field's usual filter first.
     """
 
+    filtered: bool = True
+
     def __call__(self, recording: Recording) -> pd.DataFrame:
-        samples = beat_samples(cleaned(recording.main_lead_only()))
+        lead = recording.main_lead_only()
+        samples = beat_samples(cleaned(lead) if self.filtered else lead.resampled(DESIGN_FS))
         return side_by_side(samples, rr_intervals(recording))

@@ -3,6 +3,7 @@
 defaults:
   - override /labels: ye5
   - override /feature: ye2012
+  - override /scaler: standard
   - override /classifier: svm
   - override /fusion: product
 
@@ -10,3 +11,4 @@ when:
   classifier=svm:
     classifier.criterion: accuracy
     classifier.C_grid: [1, 10, 100]
+    classifier.weighted: true

@@ -14,6 +14,7 @@ from components.fitting import fit_with
 from components.fusion import Fusion
 from components.kernels import working_time
 from components.progress import collected_warnings
+from components.tuning import thin_classes
 from harness.data.cache import Arrays, cached
 
 
@@ -111,8 +112,21 @@ def _fit(model: Any, data: FoldData) -> tuple[Any, FitNotes]:
             tune_s += getattr(step, "tune_s_", 0.0)
             if role == "selector" and hasattr(step, "get_support"):
                 notes.selection += _selection(step, scope, chain.inputs_[role])
+    steps = (step for _, chain in fitted.chains() for step in chain.steps_.values())
+    if notes.cv_bcr or any(hasattr(step, "best_params_") for step in steps):
+        notes.warnings += _of_thin_classes(data)
     notes.seconds = {"tune_s": tune_s, "fit_s": max(notes.seconds["fit_s"] - tune_s, 0.0)}
     return fitted, notes
+
+
+def _of_thin_classes(data: FoldData) -> list[str]:
+    groups, averaged = data.context["groups"], data.context["averaged"]
+    thin = {} if groups is None else thin_classes(data.labels[averaged], groups[averaged])
+    return [
+        f"tuning cannot judge class {name}: patient {patient} has {share:.0%} of its training "
+        f"beats. Adding {name} to labels.unaveraged leaves it out of tuning and of the averages."
+        for name, (patient, share) in thin.items()
+    ]
 
 
 def _selection(selector: Any, scope: str, names: list[str]) -> list[dict[str, Any]]:

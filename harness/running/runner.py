@@ -54,6 +54,7 @@ def fold_data(config: Config, study: Study, table: pd.DataFrame, fold: Fold) -> 
         "records": records,
         "groups": None if study.mixes_patients else patients,
         "inliers": inliers_of(train, labels, outlier_bounds(config)),
+        "averaged": np.isin(labels, study.labels.averaged),
     }
     return FoldData(train, labels, context, table.iloc[study.testable(fold)].reset_index(drop=True))
 

@@ -155,7 +155,8 @@ def calibrate(
 
     Each fold's machine trains on the beats that lie nearest the full machine's margin: its support
     vectors and as many again. If those are too many to tabulate, a random share of all beats takes
-    part, with C raised to match. Platt 2000.
+    part, with C raised to match. Each beat counts by its class's cost, or the sigmoid would undo
+    the class weights. Platt 2000.
     """
     generator = np.random.default_rng(seed)
     count = max(2 * int(np.sum(margins < 1 + TOLERANCE)), FIRST_WORKING_SET)
@@ -172,11 +173,14 @@ def calibrate(
 
     positives, negatives = np.count_nonzero(signs > 0), np.count_nonzero(signs < 0)
     targets = np.where(signs > 0, (positives + 1) / (positives + 2), 1 / (negatives + 2))
+    weights = np.where(signs > 0, *costs) / min(costs)
+    weights /= weights.mean()
     design = np.column_stack([decisions, np.ones(len(X))])
 
     def cross_entropy(line: np.ndarray) -> tuple[float, np.ndarray]:
         z = design @ line
-        return np.sum(np.logaddexp(0, z) - (1 - targets) * z), (targets - expit(-z)) @ design
+        losses, slopes = np.logaddexp(0, z) - (1 - targets) * z, targets - expit(-z)
+        return np.sum(weights * losses), (weights * slopes) @ design
 
     start = [0.0, np.log((negatives + 1) / (positives + 1))]
     return tuple(minimize(cross_entropy, start, jac=True, method="L-BFGS-B").x)

@@ -67,11 +67,18 @@ class LinearSVMClassifier(LikeliestClassMixin, BaseEstimator):
         require_choice("classifier.penalty", self.penalty, ("l2", "l1"))
         require_choice("classifier.criterion", self.criterion, CRITERIA)
 
-    def fit(self, X: ArrayLike, y: ArrayLike, groups: Groups = None, inliers: Mask = None) -> Self:
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        groups: Groups = None,
+        inliers: Mask = None,
+        averaged: Mask = None,
+    ) -> Self:
         """Tune and train. The search keeps `groups` whole, and uses only the `inliers`."""
         self.check_settings()
         features, labels = training_data(self, X, y)
-        self.C_ = self.C or self._choose(features, labels, groups, inliers)
+        self.C_ = self.C or self._choose(features, labels, groups, inliers, averaged)
         # A large C is reached faster from the solutions for smaller ones than from nothing.
         Cs = [self.C_ / 100**steps for steps in (3, 2, 1) if self.C_ / 100**steps >= 1e-5]
         everyone = np.ones((1, len(labels)), bool)
@@ -88,8 +95,12 @@ class LinearSVMClassifier(LikeliestClassMixin, BaseEstimator):
         scores = ranked_votes(pairwise, len(self.classes_)) + 1e-12
         return scores / scores.sum(axis=1, keepdims=True)
 
-    def _choose(self, X: np.ndarray, labels: np.ndarray, groups: Groups, inliers: Mask) -> float:
-        trial = Trial(labels, self.classes_, groups, inliers, self.folds, self.random_state)
+    def _choose(
+        self, X: np.ndarray, labels: np.ndarray, groups: Groups, inliers: Mask, averaged: Mask
+    ) -> float:
+        trial = Trial(
+            labels, self.classes_, groups, inliers, self.folds, self.random_state, averaged=averaged
+        )
         X, Cs = X[trial.rows], sorted(self.C_grid)
         training = trial.folds != np.unique(trial.folds)[:, None]
         predicted = np.empty((len(Cs), len(X)), np.int64)

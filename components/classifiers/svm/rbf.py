@@ -15,7 +15,7 @@ from components.classifiers.one_against_one import class_pairs, coupled, votes
 from components.classifiers.svm.libsvm_solver import Machine, Nodes, calibrate, kernel_sums, solve
 from components.errors import require_choice, require_grid, require_positive
 from components.kernels import in_threads
-from components.tuning import CRITERIA, Groups, Mask, Trial, class_weights, require_folds
+from components.tuning import CRITERIA, SAMPLES, TIES, Groups, Mask, Trial, require_folds
 from components.validation import query_data, training_data
 
 TUNING_BEATS = 4000
@@ -27,12 +27,15 @@ class SVMClassifier(ClassifierMixin, BaseEstimator):
 
     Parameters
     ----------
-    C, gamma : None to choose by cross-validation on a stratified sample of 4,000 beats. gamma may
+    C, gamma : None to choose by cross-validation on a sample of 4,000 beats. gamma may
         be "scale", which is 1 over the features' total variance.
     C_grid, gamma_grid : the candidates; those of gamma are multiples of "scale".
     weighted : multiply each class's C by N / (classes × N_class).
     criterion : what the search maximises: macro_f1, bcr, gmean_se or accuracy.
     folds : of the search; None for one per record.
+    sample : balanced, which is rich in rare beats and weighs them back down; or proportional.
+    ties : standard_error, for the simplest candidate within one of the best; or exact. The widest
+        kernel is the simplest, and then the lowest C.
     probability : calibrate, so that `predict_proba` exists. `predict` then gives its likeliest
         class, as LIBSVM does, rather than the winner of the vote.
 
@@ -54,6 +57,8 @@ class SVMClassifier(ClassifierMixin, BaseEstimator):
         folds: int | None = 5,
         probability: bool = False,
         random_state: int = 0,
+        sample: str = "proportional",
+        ties: str = "exact",
     ) -> None:
         self.C = C
         self.gamma = gamma
@@ -64,6 +69,8 @@ class SVMClassifier(ClassifierMixin, BaseEstimator):
         self.folds = folds
         self.probability = probability
         self.random_state = random_state
+        self.sample = sample
+        self.ties = ties
 
     def check_settings(self) -> None:
         require_positive("classifier.C", self.C, or_null=True)
@@ -74,15 +81,24 @@ class SVMClassifier(ClassifierMixin, BaseEstimator):
         require_folds("classifier.folds", self.folds)
         require_choice("classifier.criterion", self.criterion, CRITERIA)
         require_choice("classifier.weighted", self.weighted, (True, False))
+        require_choice("classifier.sample", self.sample, SAMPLES)
+        require_choice("classifier.ties", self.ties, TIES)
 
-    def fit(self, X: ArrayLike, y: ArrayLike, groups: Groups = None, inliers: Mask = None) -> Self:
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        groups: Groups = None,
+        inliers: Mask = None,
+        averaged: Mask = None,
+    ) -> Self:
         """Tune and train. The search keeps `groups` whole, and uses only the `inliers`."""
         self.check_settings()
         features, labels = training_data(self, X, y)
         self.centre_ = features.mean(axis=0)  # keeps |x|² − 2xv + |v|² from cancelling
         centred = features - self.centre_
-        self.C_, self.gamma_ = self._choose(centred, labels, groups, inliers)
-        costs = self._costs(self.C_, labels)
+        self.C_, self.gamma_ = self._choose(centred, labels, groups, inliers, averaged)
+        costs = self._costs(self.C_, np.bincount(labels))
 
         def train(pair: tuple[int, int]) -> tuple[Machine, tuple[float, float]]:
             rows = np.flatnonzero(np.isin(labels, pair))
@@ -125,12 +141,13 @@ class SVMClassifier(ClassifierMixin, BaseEstimator):
         parts = in_threads(lambda part: coupled(part, len(self.classes_)), _parts(pairwise))
         return np.vstack(parts)
 
-    def _costs(self, C: float, labels: np.ndarray) -> np.ndarray:
-        classes = len(self.classes_)
-        return C * (class_weights(labels, classes) / classes if self.weighted else np.ones(classes))
+    def _costs(self, C: float, counts: np.ndarray) -> np.ndarray:
+        """Each class's C, given how many beats each has."""
+        rarity = counts.sum() / np.maximum(counts, 1) / len(counts)
+        return C * (rarity if self.weighted else np.ones(len(counts)))
 
     def _choose(
-        self, X: np.ndarray, labels: np.ndarray, groups: Groups, inliers: Mask
+        self, X: np.ndarray, labels: np.ndarray, groups: Groups, inliers: Mask, averaged: Mask
     ) -> tuple[float, float]:
         scale = 1 / (X.var(axis=0).sum() or 1)
         Cs = sorted(self.C_grid) if self.C is None else [self.C]
@@ -140,16 +157,16 @@ class SVMClassifier(ClassifierMixin, BaseEstimator):
         if len(Cs) * len(gammas) == 1 or len(self.classes_) == 1:
             return Cs[0], gammas[0]
 
-        seed = self.random_state
-        trial = Trial(labels, self.classes_, groups, inliers, self.folds, seed, TUNING_BEATS)
+        of_sample = self.random_state, TUNING_BEATS, averaged, self.sample == "balanced"
+        trial = Trial(labels, self.classes_, groups, inliers, self.folds, *of_sample)
         # C weighs each beat's loss, so fewer beats need a greater C for the same regularisation.
-        sample_Cs = [C * len(X) / len(trial.rows) for C in Cs]
+        sample_Cs = [C * len(X) / trial.weights[trial.labels].sum() for C in Cs]
         candidates = []
         for gamma in gammas:
             predicted = self._cross_predict(X, trial, sample_Cs, gamma)
             for C, answers in zip(Cs, predicted, strict=True):
                 candidates.append(({"C": C, "gamma": gamma}, answers))
-        winner = trial.winner(candidates, self.criterion)
+        winner = trial.winner(candidates, self.criterion, self.ties)
         winner.record(self)
         return winner.settings["C"], winner.settings["gamma"]
 
@@ -160,7 +177,8 @@ class SVMClassifier(ClassifierMixin, BaseEstimator):
 
         def predict_fold(task: tuple[int, int]) -> None:
             step, held = task[0], trial.folds == task[1]
-            costs, decisions = self._costs(Cs[step], labels[~held]), []
+            counts = np.bincount(labels[~held], minlength=len(self.classes_)) * trial.weights
+            costs, decisions = self._costs(Cs[step], counts) * trial.weights, []
             for first, second in class_pairs(len(self.classes_)):
                 rows = np.flatnonzero(~held & ((labels == first) | (labels == second)))
                 signs = np.where(labels == first, 1, -1)

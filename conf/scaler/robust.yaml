@@ -1,0 +1,3 @@
+# The central 98% of the training range becomes 0 to 1; no outlier sets it
+_target_: components.scaling.CentralScaler
+tail: 0.01
