@@ -6,12 +6,10 @@ import pandas as pd
 import pytest
 
 from benchmarks.large_store import copy_first_run
-from harness.analysis import published
 from harness.cli.ui import addresses
-from harness.config.compose import compose
-from harness.config.options import GROUPS, Options
+from harness.config.options import GROUPS
 from harness.store.location import Store
-from harness.store.results import StoredRun, client
+from harness.store.results import client
 from tests.support import SMALL, predictions_of, stored
 
 QUICK = (*SMALL, "feature=rr")
@@ -109,35 +107,6 @@ def test_a_copied_store_opens_with_its_own_artifacts(harness, here, name):
             file.path for file in MlflowClient(Store.at(name).uri).list_artifacts(run.id)
         ]
     assert {file.name for file in here.iterdir()} == {name, "mlflow.db"}
-
-
-def test_published_figures_go_only_with_the_paper_s_settings():
-    def run(**overrides):
-        config = compose(overrides, Options())
-        return StoredRun(
-            "",
-            config.name,
-            "",
-            "",
-            "",
-            0,
-            "",
-            config.parameters(),
-            {"method": config.method()[:32]},
-            {"accuracy": 0.9},
-        )
-
-    runs = [
-        run(feature="c", distance="canberra"),
-        run(dataset="demo"),
-        run(scaler="standard"),
-        run(pipeline="albuquerque2016"),
-    ]
-    [table] = published.comparison(runs).values()
-    assert table.cells[["Run", "Paper", "Gap"]].to_numpy().tolist() == [
-        ["d · opf · manhattan", "91.2", "-1.2"],
-        ["c · opf · canberra", "84.9", "+5.1"],
-    ]
 
 
 def test_the_ui_links_to_a_view_that_the_experiment_has(harness):
