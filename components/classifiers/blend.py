@@ -46,12 +46,13 @@ class BlendClassifier(LikeliestClassMixin, BaseEstimator):
         groups: Groups = None,
         inliers: Mask = None,
         records: Context = None,
+        averaged: Mask = None,
     ) -> Self:
         """Fit every member. The per-beat arrays go to those that name them or tune themselves."""
         self.check_settings()
         features, labels = training_data(self, X, y)
         self.columns_ = list(X.columns) if isinstance(X, pd.DataFrame) else None
-        context = {"groups": groups, "inliers": inliers, "records": records}
+        context = {"groups": groups, "inliers": inliers, "records": records, "averaged": averaged}
         self.members_ = [
             fit_with(member, self._named(features), self.classes_[labels], **context)
             for member in self.members.values()
