@@ -1,12 +1,13 @@
 """Ye's one-lead features: feature set f, up to its fitted projection."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
 from components.features.rhythm import rr_intervals
 from components.features.tables import DESIGN_FS, cleaned, of_lead, side_by_side
 from components.recording import Recording
-from dataclasses import dataclass
 
 WINDOW_S = (-100 / DESIGN_FS, 200 / DESIGN_FS)
 

@@ -1,34 +1,26 @@
 """Two-class RBF machines, solved by LIBSVM on as few beats as give the full solution."""
 
-from collections.abc import Iterator
 from ctypes import POINTER, c_double, c_int, pointer
-from typing import NamedTuple
 
 import numpy as np
 from libsvm import svm
 from scipy.optimize import minimize
 from scipy.special import expit
 
-TOLERANCE = 1e-3  # LIBSVM's own, on the margin
+from components.classifiers.svm.block_solver import solve_in_blocks
+from components.classifiers.svm.machine import TOLERANCE, Machine, kernel_blocks, kernel_sums
+
 RBF, PRECOMPUTED = 2, 4  # its kernel types, which its releases export under different names
 NODE = np.dtype([("index", np.intc), ("value", np.float64)], align=True)
 # Up to this many beats, LIBSVM is given their kernel matrix (16 bytes an entry), which matrix
 # products fill many times faster than it would. Beyond, it computes what it needs itself.
 MAX_TABULATED = 4500
 FIRST_WORKING_SET = 1500
+MOST_SUPPORT = 500  # with more vectors, solving afresh in each round costs more than going on
 MOST_CALIBRATING = 3000
-KERNEL_BLOCK = 1 << 17  # entries that are computed at once, to stay in the processor's cache
 
 # Made once, since making one turns LIBSVM's chatter back on in every thread.
 _SETTINGS = svm.svm_parameter(f"-q -e {TOLERANCE} -m 300")
-
-
-class Machine(NamedTuple):
-    """A trained machine: decision(x) = Σ weights × kernel(x, X[support]) + bias."""
-
-    support: np.ndarray
-    weights: np.ndarray
-    bias: float
 
 
 class Nodes:
@@ -77,30 +69,6 @@ class Nodes:
         return machine.weights @ kernel + machine.bias
 
 
-def kernel_blocks(
-    X: np.ndarray, vectors: np.ndarray, gamma: float
-) -> Iterator[tuple[slice, np.ndarray]]:
-    """exp(−γ |x − v|²) in X's precision, a few rows at a time, each from one matrix product."""
-    right = np.column_stack([2 * vectors, -np.vecdot(vectors, vectors), -np.ones(len(vectors))])
-    right = np.ascontiguousarray(gamma * right.T, X.dtype)
-    left = np.column_stack([X, np.ones(len(X), X.dtype), np.vecdot(X, X)])
-    step = max(KERNEL_BLOCK // max(len(vectors), 1), 64)
-    for start in range(0, len(X), step):
-        exponents = left[start : start + step] @ right
-        # Subnormal numbers are slow, and as good as 0.
-        yield slice(start, start + step), np.exp(np.clip(exponents, -50, 0, exponents), exponents)
-
-
-def kernel_sums(
-    X: np.ndarray, vectors: np.ndarray, weights: np.ndarray, gamma: float
-) -> np.ndarray:
-    """kernel(X, vectors) @ weights, without the whole kernel matrix."""
-    sums, weights = np.empty((len(X), *weights.shape[1:])), weights.astype(X.dtype)
-    for block, kernel in kernel_blocks(X, vectors, gamma):
-        sums[block] = kernel @ weights
-    return sums
-
-
 def solve(
     X: np.ndarray, signs: np.ndarray, costs: tuple[float, float], gamma: float, seed: int
 ) -> tuple[Machine, np.ndarray]:
@@ -108,7 +76,8 @@ def solve(
 
     Beats beyond the margin have no say in the solution. So LIBSVM trains on a working set, which
     takes in the beats that violate the margin until no other beat does. Single precision finds
-    most of them sooner, but only double precision may say that none is left.
+    most of them sooner, but only double precision may say that none is left. A machine with many
+    vectors is finished by `solve_in_blocks`.
     """
     generator = np.random.default_rng(seed)
     sides = [generator.permutation(np.flatnonzero(signs == sign)) for sign in (1, -1)]
@@ -128,9 +97,8 @@ def solve(
                 break
         else:
             return machine, margins
-        if len(machine.support) > len(X) / 5:  # further rounds would cost more than they save
-            working = np.arange(len(X))
-            continue
+        if len(machine.support) > MOST_SUPPORT:
+            return solve_in_blocks(X, signs, costs, gamma, machine)
         room = max(len(machine.support), FIRST_WORKING_SET)
         if len(violators) <= room:  # nearly there: those close to the margin may be needed next
             count = min(room, 2 * len(violators) + room // 5)

@@ -12,7 +12,8 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.metaestimators import available_if
 
 from components.classifiers.one_against_one import class_pairs, coupled, votes
-from components.classifiers.svm.libsvm_solver import Machine, Nodes, calibrate, kernel_sums, solve
+from components.classifiers.svm.libsvm_solver import Nodes, calibrate, solve
+from components.classifiers.svm.machine import Machine, kernel_sums
 from components.errors import require_choice, require_grid, require_positive
 from components.kernels import in_threads
 from components.tuning import CRITERIA, SAMPLES, TIES, Groups, Mask, Trial, require_folds
