@@ -6,7 +6,17 @@ from importlib import import_module
 from components.kernels import thread_count
 from harness.running.provenance import processor
 
-BENCHMARKS = ("opf", "opf_growth", "svm", "waves", "detection", "one_lead", "intervals", "scale")
+BENCHMARKS = (
+    "opf",
+    "opf_growth",
+    "svm",
+    "waves",
+    "detection",
+    "one_lead",
+    "zhang_marks",
+    "intervals",
+    "scale",
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(BENCHMARKS):

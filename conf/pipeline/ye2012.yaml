@@ -10,5 +10,4 @@ defaults:
 when:
   classifier=svm:
     classifier.criterion: accuracy
-    classifier.C_grid: [1, 10, 100]
     classifier.weighted: true

@@ -10,6 +10,8 @@ from harness.analysis.footnotes import Footnotes
 from harness.analysis.leaderboard import WARNING_SEPARATOR, frame, marks_of
 from harness.analysis.matching import Match, matches
 from harness.analysis.papers import Paper, Reported, read_papers
+from harness.config.compose import compose
+from harness.config.options import Options
 from harness.display.notation import UNDEFINED, figure, heading, interval
 from harness.display.tables import Table
 from harness.store.results import StoredRun
@@ -19,8 +21,8 @@ INTRODUCTION = """\
 
 Our figures beside the papers' own, in percent but for jκ. An interval holds 95% of the resamples
 of the test patients. [methods.md](methods.md) says how we read each paper, and why figures differ.
-The readings marked † there were chosen by closeness to these papers' tables, so their DS2 figures
-are not independent.
+The readings marked † there were checked against DS2, or chosen by closeness to these papers'
+tables, so their DS2 figures are not independent.
 
 This page is written by `python -m harness published --out docs/results.md`, from a store that
 `make results` fills.
@@ -76,7 +78,13 @@ def page(runs: Sequence[StoredRun]) -> str:
 def _pipeline(row: pd.Series) -> str:
     if row["pipeline"] in ("none", ""):
         return str(row["name"] if row["external"] else row["classifier"])
-    return str(row["pipeline"]) + f", beats={row['beats']}" * (row["beats"] != "annotated")
+    usual = compose({"pipeline": row["pipeline"]}, Options()).options if _is_ours(row) else row
+    changed = [f"{key}={row[key]}" for key in ("scaler", "beats") if row[key] != usual[key]]
+    return ", ".join([row["pipeline"], *changed])
+
+
+def _is_ours(row: pd.Series) -> bool:
+    return row["pipeline"] in Options().files("pipeline")
 
 
 def _matched(runs: Sequence[StoredRun]) -> Matched:

@@ -8,11 +8,13 @@ error than one whose weight can fall. Fan, Chen and Lin 2005.
 import numpy as np
 
 from components.classifiers.svm.machine import TOLERANCE, Machine, kernel_blocks, kernel_sums
+from components.errors import warn
 from components.kernels import bare_kernel
 
 BLOCK = 768  # beats
 STEPS_PER_BLOCK = 20_000
 ROUNDS_PER_SHRINKING = 4
+MOST_PASSES = 20  # two or three are usual
 
 
 def solve_in_blocks(
@@ -25,11 +27,14 @@ def solve_in_blocks(
     np.clip(weights, *bounds, out=weights)
     # Single precision does most of the work, but only double precision may say that it is done.
     precision, last_gap = np.float32, np.inf
-    while True:
+    for passes in range(MOST_PASSES + 1):
         support = np.flatnonzero(weights)
         errors = kernel_sums(X, X[support], weights[support], gamma) - signs
         lowest, highest = _extremes(errors, weights, bounds)
         if highest - lowest < TOLERANCE:
+            break
+        if passes == MOST_PASSES:
+            warn("an SVM did not converge. Lower classifier.C, or scale the features.")
             break
         if highest - lowest > last_gap / 2:
             precision = np.float64  # type: ignore[assignment]

@@ -10,34 +10,27 @@ from scipy.special import expit
 from components.classifiers.svm.block_solver import solve_in_blocks
 from components.classifiers.svm.machine import TOLERANCE, Machine, kernel_blocks, kernel_sums
 
-RBF, PRECOMPUTED = 2, 4  # its kernel types, which its releases export under different names
+PRECOMPUTED = 4  # its kernel type, which its releases export under different names
 NODE = np.dtype([("index", np.intc), ("value", np.float64)], align=True)
-# Up to this many beats, LIBSVM is given their kernel matrix (16 bytes an entry), which matrix
-# products fill many times faster than it would. Beyond, it computes what it needs itself.
-MAX_TABULATED = 4500
 FIRST_WORKING_SET = 1500
 MOST_SUPPORT = 500  # with more vectors, solving afresh in each round costs more than going on
-MOST_CALIBRATING = 3000
+MOST_TABULATED = 3000
 
 # Made once, since making one turns LIBSVM's chatter back on in every thread.
 _SETTINGS = svm.svm_parameter(f"-q -e {TOLERANCE} -m 300")
 
 
 class Nodes:
-    """Rows in LIBSVM's layout. Any subset of them can be trained on without a copy."""
+    """The kernel matrix of some rows in LIBSVM's layout, 16 bytes an entry. Matrix products fill it
+    many times faster than LIBSVM would, and any subset can be trained on without a copy."""
 
-    def __init__(self, rows: np.ndarray, gamma: float, tabulate: bool) -> None:
-        self.gamma, self.tabulated = gamma, tabulate
-        width = len(rows) + 1 if tabulate else rows.shape[1]
-        self._nodes = np.empty((len(rows), width + 1), NODE)
-        self._nodes["index"] = np.append(np.arange(width) + (not tabulate), -1)
+    def __init__(self, rows: np.ndarray, gamma: float) -> None:
+        self._nodes = np.empty((len(rows), len(rows) + 2), NODE)
+        self._nodes["index"] = np.append(np.arange(len(rows) + 1), -1)
         values = self._nodes["value"]
-        if tabulate:
-            values[:, 0] = np.arange(1, len(rows) + 1)
-            for block, kernel in kernel_blocks(rows, rows, gamma):
-                values[block, 1:-1] = kernel
-        else:
-            values[:, :-1] = rows
+        values[:, 0] = np.arange(1, len(rows) + 1)
+        for block, kernel in kernel_blocks(rows, rows, gamma):
+            values[block, 1:-1] = kernel
 
     def train(self, rows: np.ndarray, signs: np.ndarray, costs: tuple[float, float]) -> Machine:
         """Train on `rows`; `signs` is ±1 for every node, and `costs` the C of + and of −."""
@@ -50,8 +43,8 @@ class Nodes:
         problem.y = labels.ctypes.data_as(POINTER(c_double))
         problem.x = addresses.ctypes.data_as(POINTER(POINTER(svm.svm_node)))
         settings = svm.svm_parameter.from_buffer_copy(_SETTINGS)
-        settings.kernel_type = PRECOMPUTED if self.tabulated else RBF
-        settings.gamma, settings.C, settings.nr_weight = self.gamma, 1.0, 2
+        settings.kernel_type = PRECOMPUTED
+        settings.C, settings.nr_weight = 1.0, 2
         settings.weight_label, settings.weight = (c_int * 2)(1, -1), (c_double * 2)(*costs)
         svm.libsvm.svm_set_print_string_function(_SETTINGS.print_func)
 
@@ -64,7 +57,7 @@ class Nodes:
         return machine
 
     def decisions(self, rows: np.ndarray, machine: Machine) -> np.ndarray:
-        """A machine's decision values for rows of a tabulated kernel."""
+        """A machine's decision values for some of the rows."""
         kernel = self._nodes["value"][machine.support[:, None], rows + 1]
         return machine.weights @ kernel + machine.bias
 
@@ -84,7 +77,7 @@ def solve(
     working = np.sort(np.concatenate([side[: FIRST_WORKING_SET // 2] for side in sides]))
     dismissals, rounded = np.zeros(len(X), np.int64), X.astype(np.float32)
     while True:
-        nodes = Nodes(X[working], gamma, len(working) <= MAX_TABULATED)
+        nodes = Nodes(X[working], gamma)
         local = nodes.train(np.arange(len(working)), signs[working], costs)
         del nodes
         machine = local._replace(support=working[local.support])
@@ -97,7 +90,7 @@ def solve(
                 break
         else:
             return machine, margins
-        if len(machine.support) > MOST_SUPPORT:
+        if len(machine.support) > MOST_SUPPORT or len(working) > MOST_TABULATED:
             return solve_in_blocks(X, signs, costs, gamma, machine)
         room = max(len(machine.support), FIRST_WORKING_SET)
         if len(violators) <= room:  # nearly there: those close to the margin may be needed next
@@ -123,16 +116,15 @@ def calibrate(
 
     Each fold's machine trains on the beats that lie nearest the full machine's margin: its support
     vectors and as many again. If those are too many to tabulate, a random share of all beats takes
-    part, with C raised to match. Each beat counts by its class's cost, or the sigmoid would undo
-    the class weights. Platt 2000.
+    part, with C raised to match. Platt 2000.
     """
     generator = np.random.default_rng(seed)
     count = max(2 * int(np.sum(margins < 1 + TOLERANCE)), FIRST_WORKING_SET)
-    share = min(MOST_CALIBRATING / count, 1.0)
+    share = min(MOST_TABULATED / count, 1.0)
     rows = generator.permutation(len(X))[: round(share * len(X))]
     X, signs, margins, folds = X[rows], signs[rows], margins[rows], np.arange(len(rows)) % 5
-    near = np.sort(np.argsort(margins, kind="stable")[: min(count, MOST_CALIBRATING)])
-    nodes, decisions = Nodes(X[near], gamma, tabulate=True), np.empty(len(X))
+    near = np.sort(np.argsort(margins, kind="stable")[: min(count, MOST_TABULATED)])
+    nodes, decisions = Nodes(X[near], gamma), np.empty(len(X))
     costs = costs[0] / share, costs[1] / share
     for fold in range(5):
         machine = nodes.train(np.flatnonzero(folds[near] != fold), signs[near], costs)
@@ -141,14 +133,11 @@ def calibrate(
 
     positives, negatives = np.count_nonzero(signs > 0), np.count_nonzero(signs < 0)
     targets = np.where(signs > 0, (positives + 1) / (positives + 2), 1 / (negatives + 2))
-    weights = np.where(signs > 0, *costs) / min(costs)
-    weights /= weights.mean()
     design = np.column_stack([decisions, np.ones(len(X))])
 
     def cross_entropy(line: np.ndarray) -> tuple[float, np.ndarray]:
         z = design @ line
-        losses, slopes = np.logaddexp(0, z) - (1 - targets) * z, targets - expit(-z)
-        return np.sum(weights * losses), (weights * slopes) @ design
+        return np.sum(np.logaddexp(0, z) - (1 - targets) * z), (targets - expit(-z)) @ design
 
     start = [0.0, np.log((negatives + 1) / (positives + 1))]
     return tuple(minimize(cross_entropy, start, jac=True, method="L-BFGS-B").x)

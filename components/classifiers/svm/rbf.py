@@ -21,10 +21,11 @@ from components.validation import query_data, training_data
 
 TUNING_BEATS = 4000
 QUERIES_PER_CALL = 4096
+PLAIN_SIGMOID = (-1.0, 0.0)  # one half at the machine's own boundary
 
 
 class SVMClassifier(ClassifierMixin, BaseEstimator):
-    """One-against-one RBF machines, trained by LIBSVM and evaluated by matrix products.
+    """One-against-one RBF machines, with LIBSVM's solution, evaluated by matrix products.
 
     Parameters
     ----------
@@ -38,7 +39,8 @@ class SVMClassifier(ClassifierMixin, BaseEstimator):
     ties : standard_error, for the simplest candidate within one of the best; or exact. The widest
         kernel is the simplest, and then the lowest C.
     probability : calibrate, so that `predict_proba` exists. `predict` then gives its likeliest
-        class, as LIBSVM does, rather than the winner of the vote.
+        class, as LIBSVM does, rather than the winner of the vote. Calibration would undo class
+        weights, so a weighted machine's decision values go through a plain sigmoid instead.
 
     Attributes
     ----------
@@ -106,7 +108,9 @@ class SVMClassifier(ClassifierMixin, BaseEstimator):
             beats, signs = centred[rows], np.where(labels[rows] == pair[0], 1, -1)
             settings = ((costs[pair[0]], costs[pair[1]]), self.gamma_, self.random_state)
             machine, margins = solve(beats, signs, *settings)
-            sigmoid = calibrate(beats, signs, margins, *settings) if self.probability else (0, 0)
+            sigmoid = PLAIN_SIGMOID
+            if self.probability and not self.weighted:
+                sigmoid = calibrate(beats, signs, margins, *settings)
             return machine._replace(support=rows[machine.support]), sigmoid
 
         trained = in_threads(train, class_pairs(len(self.classes_)))
@@ -173,7 +177,7 @@ class SVMClassifier(ClassifierMixin, BaseEstimator):
 
     def _cross_predict(self, X: np.ndarray, trial: Trial, Cs: list, gamma: float) -> np.ndarray:
         """Each trial beat's class, for each C, by the machines that did not see its fold."""
-        nodes, labels = Nodes(X[trial.rows], gamma, tabulate=True), trial.labels
+        nodes, labels = Nodes(X[trial.rows], gamma), trial.labels
         predicted = np.empty((len(Cs), len(labels)), np.int64)
 
         def predict_fold(task: tuple[int, int]) -> None:

@@ -5,7 +5,7 @@ import pytest
 from libsvm import svmutil
 
 from components.classifiers import SVMClassifier
-from components.classifiers.svm import libsvm_solver
+from components.classifiers.svm import block_solver, libsvm_solver
 from tests.support import blobs
 
 
@@ -13,10 +13,14 @@ def libsvm_model(X, y, options=""):
     return svmutil.svm_train(y, X, f"-q -c 3 -g 0.4 -e 1e-6 {options}")
 
 
-@pytest.mark.parametrize("tabulated", [4500, 0])
-def test_working_sets_reach_libsvm_on_all_beats(monkeypatch, tabulated):
+@pytest.fixture(params=["working sets", "blocks"])
+def either_solver(request, monkeypatch):
     monkeypatch.setattr(libsvm_solver, "FIRST_WORKING_SET", 40)
-    monkeypatch.setattr(libsvm_solver, "MAX_TABULATED", tabulated)
+    monkeypatch.setattr(libsvm_solver, "MOST_SUPPORT", 0 if request.param == "blocks" else 9999)
+    monkeypatch.setattr(block_solver, "BLOCK", 64)
+
+
+def test_working_sets_reach_libsvm_on_all_beats(either_solver):
     X, y = blobs(0, beats=1500)
     labels, _, decisions = svmutil.svm_predict([], X[1200:], libsvm_model(X[:1200], y[:1200]), "-q")
     model = SVMClassifier(C=3, gamma=0.4).fit(X[:1200], y[:1200])
@@ -24,8 +28,7 @@ def test_working_sets_reach_libsvm_on_all_beats(monkeypatch, tabulated):
     np.testing.assert_array_equal(model.predict(X[1200:]), labels)
 
 
-def test_single_precision_has_no_last_word(monkeypatch):
-    monkeypatch.setattr(libsvm_solver, "FIRST_WORKING_SET", 40)
+def test_single_precision_has_no_last_word(either_solver):
     X, y = blobs(0, beats=1200, classes=2, spread=3)
     X[::2] += 1e4  # so far that single precision loses every digit of the kernel
     _, _, decisions = svmutil.svm_predict([], X, libsvm_model(X, y), "-q")
@@ -33,7 +36,7 @@ def test_single_precision_has_no_last_word(monkeypatch):
     np.testing.assert_allclose(model.pair_decisions(X), decisions, atol=0.01)
 
 
-def test_class_weights_are_libsvm_s():
+def test_class_weights_are_libsvm_s(either_solver):
     X, y = blobs(1, beats=300, spread=0.7)
     y = np.where(y == 0, 0, 1)
     _, _, decisions = svmutil.svm_predict([], X, libsvm_model(X, y, "-w0 1.5 -w1 0.75"), "-q")
@@ -77,3 +80,13 @@ def test_a_class_with_one_beat_does_not_break_tuning():
     X, y = blobs(4, spread=4)
     y[0] = 9
     assert SVMClassifier(probability=True, folds=10).fit(X, y).score(X[1:], y[1:]) > 0.95
+
+
+def test_probabilities_keep_the_class_weights():
+    X, y = blobs(5, beats=2000, classes=2, spread=0.5)
+    X, y = X[(y == 0) | (np.arange(2000) < 200)], y[(y == 0) | (np.arange(2000) < 200)]
+    voted, scored = (
+        SVMClassifier(C=1, gamma=0.1, weighted=True, probability=flag).fit(X, y).predict(X)
+        for flag in (False, True)
+    )
+    assert (voted == scored).all() and (scored[y == 1] == 1).mean() > 0.6
