@@ -33,9 +33,11 @@ def remove_wavelet_baseline(signal: np.ndarray, fs: float) -> np.ndarray:
     return pywt.waverec(bands, "db8")[: len(signal)]
 
 
-def band_pass(signal: np.ndarray, fs: float, low_hz: float, high_hz: float) -> np.ndarray:
-    """A second-order Butterworth filter, run forwards and backwards."""
-    sections = dsp.butter(2, (low_hz, high_hz), "bandpass", fs=fs, output="sos")
+def band_pass(
+    signal: np.ndarray, fs: float, low_hz: float, high_hz: float, order: int = 2
+) -> np.ndarray:
+    """A Butterworth filter, run forwards and backwards."""
+    sections = dsp.butter(order, (low_hz, high_hz), "bandpass", fs=fs, output="sos")
     return dsp.sosfiltfilt(sections, signal, padlen=min(round(fs), len(signal) - 1))
 
 

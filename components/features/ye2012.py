@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from components.errors import InputError
+from components.errors import InputError, require_choice
 from components.features.rhythm import rr_intervals
 from components.features.tables import DESIGN_FS, side_by_side
 from components.features.ye2010 import beat_samples
@@ -28,8 +28,10 @@ class Ye2012:
     """
 
     band_hz: Sequence[float] = (5.0, 12.0)
+    band_order: int = 2
 
     def __post_init__(self) -> None:
+        require_choice("feature.band_order", self.band_order, (1, 2, 3, 4))
         band = self.band_hz
         if np.shape(band) != (2,) or not 0 < band[0] < band[1] < DESIGN_FS / 2:
             raise InputError(
@@ -49,4 +51,10 @@ class Ye2012:
         return side_by_side(beat_samples(filtered), rhythm)
 
     def _filter(self, signal: np.ndarray, fs: float) -> np.ndarray:
-        return band_pass(remove_wavelet_baseline(signal, fs), fs, *self.band_hz)
+        return band_pass(
+            remove_wavelet_baseline(signal, fs),
+            fs,
+            self.band_hz[0],
+            self.band_hz[1],
+            self.band_order,
+        )

@@ -11,3 +11,6 @@ when:
   classifier=svm:
     classifier.criterion: accuracy
     classifier.weighted: true
+  classifier=svm split=class_oriented: # this split has already thinned the common classes
+    classifier.weighted: false
+    classifier.ties: exact
