@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measuring import show
-from components.evaluation.uncertainty import Tally, interval
+from components.evaluation.uncertainty import Tally, against_the_best, interval
 
 CLASSES = ["N", "S", "V"]
-STUDIES = 400
+STUDIES = 1000
 POPULATION = 200_000
 # The Dirichlet weights of a patient's mix of classes: ectopy in everyone, or most of it in a few.
 MIXES = {"spread": (18, 2, 2), "concentrated": (5, 0.2, 0.35)}
@@ -16,7 +16,11 @@ ANSWERS = ((12, 0.6, 0.4), (1.5, 2, 0.5), (0.5, 0.3, 5))
 
 
 def patients(generator: np.random.Generator, count: int, mix: tuple[float, ...]) -> Tally:
-    beats = generator.multinomial(2200, generator.dirichlet(mix, count))
+    return answered(generator, generator.multinomial(2200, generator.dirichlet(mix, count)))
+
+
+def answered(generator: np.random.Generator, beats: np.ndarray) -> Tally:
+    count = len(beats)
     counts = np.zeros((count, 1, 4, 4), int)
     for true, weights in enumerate(ANSWERS):
         counts[:, 0, true, :3] = generator.multinomial(
@@ -43,3 +47,14 @@ def main() -> None:
                 {"Ectopic beats": name, "Records": records} | held.map("{:.0%}".format).to_dict()
             )
     show(f"Coverage over {STUDIES} simulated studies", rows)
+    show("Studies in which `rank` tells equal methods apart", [false_differences(generator)])
+
+
+def false_differences(generator: np.random.Generator) -> dict[str, str]:
+    """Four methods of equal merit on 22 patients, on whose beats each fares differently."""
+    found = []
+    for _ in range(STUDIES):
+        beats = generator.multinomial(2200, generator.dirichlet(MIXES["concentrated"], 22))
+        methods = [answered(generator, beats) for _ in range(4)]
+        found.append({"jk": np.nanmin(against_the_best(methods, "jk")) <= 0.05})
+    return pd.DataFrame(found).mean().map("{:.1%}".format).to_dict()

@@ -12,13 +12,15 @@ defaults:
   - classifier: opf
   - distance: manhattan
   - fusion: none
+  - noise: none
   - _self_
   - pipeline: none
 
 lead: null # A or B, to use that lead alone
 seed: 0
+name: null # what tables call the run; by default its pipeline or its parts, and what was changed
 experiment: null # MLflow's; by default the sweep's name, or else the dataset's
 store: .
 force: false # run again what has already finished
 save_model: false
-plots: [] # further pictures: roc, ranges
+plots: [] # further pictures: roc, ranges; and pdf or svg for all of them in that format too

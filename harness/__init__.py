@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 if not name_clash():
     from components import InputError, MethodWarning
 
-__all__ = ["InputError", "MethodWarning", "compare", "leaderboard", "load", "run", "score"]
+__all__ = ["InputError", "MethodWarning", "compare", "leaderboard", "load", "rank", "run", "score"]
 
 Place = str | PathLike[str]
 
@@ -135,14 +135,15 @@ def score(
     Parameters
     ----------
     predictions : a table with the columns record, sample and predicted; or files, which may be
-        CSV, Parquet or WFDB annotations.
+        CSV, Parquet or WFDB annotations. Several tables of the same beats are one method's seeds.
+        Columns like score_S give ROC curves.
     overrides : the words that say which beats are tested, as given to `load`.
     name : what tables call the run; by default, the file's name.
     store, experiment, config_dirs : as for `run`.
 
     Returns
     -------
-    The run's row of the leaderboard.
+    The run's row of the leaderboard; with several seeds, a row for each.
 
     Examples
     --------
@@ -163,6 +164,7 @@ def leaderboard(
     *,
     where: Mapping[str, Any] | None = None,
     sort: str = "bcr",
+    settings: Sequence[str] = (),
 ) -> pd.DataFrame:
     """The latest finished run of each combination: the table that `leaderboard --csv` writes.
 
@@ -172,8 +174,9 @@ def leaderboard(
     ----------
     experiment : only this experiment's runs.
     store : the folder of mlflow.db; by default, this one.
-    where : only runs with this value, or one of these values, in each named column.
+    where : only runs with this value, or one of these values, in each named column or setting.
     sort : the metric to rank by.
+    settings : dotted keys, such as classifier.C, to add as columns.
 
     Examples
     --------
@@ -181,10 +184,11 @@ def leaderboard(
     """
     with _session():
         from harness.analysis import stored
-        from harness.analysis.leaderboard import frame, require_columns, select
+        from harness.analysis.leaderboard import frame, require_columns, require_settings, select
 
         runs = select(stored.finished(store, experiment)[1], where or {})
-        table = frame(runs, sort)
+        require_settings(runs, settings)
+        table = frame(runs, sort, settings)
         require_columns(table, [sort], metrics_only=True)
         return table
 
@@ -201,7 +205,8 @@ def compare(
 
     Parameters
     ----------
-    first, second : each a run's name, with or without its dots, or the start of its id.
+    first, second : each a run's name, with or without its dots, or the start of its id. A name
+        stands for all of that method's seeds.
     metric : the one whose difference is traced to patients, in `attrs["tables"]`.
     experiment, store : as for `leaderboard`.
 
@@ -218,11 +223,48 @@ def compare(
         from components.progress import listener
         from harness.analysis import stored
         from harness.analysis.compare import compare_runs
-        from harness.store.results import find_run
+        from harness.store.results import find_seeds
 
         opened, runs = stored.everything(store, experiment)
-        table = compare_runs(opened, find_run(runs, first), find_run(runs, second), metric)
+        table = compare_runs(opened, find_seeds(runs, first), find_seeds(runs, second), metric)
         listener().conclude(table.attrs["warnings"], None)
+        return table
+
+
+def rank(
+    metric: str | None = None,
+    experiment: str | None = None,
+    store: Place | None = None,
+    *,
+    where: Mapping[str, Any] | None = None,
+    figure: Place | None = None,
+) -> pd.DataFrame:
+    """Rank methods by their score over the patients of all test sets.
+
+    Parameters
+    ----------
+    metric : a summary metric; by default jk, or bcr for classes that have no jk.
+    experiment, store, where : as for `leaderboard`.
+    figure : a .png, .pdf or .svg file for the forest plot.
+
+    Returns
+    -------
+    A row per method, best first: its `rank`; the metric, with `_sd` over seeds and the interval's
+    `_low` and `_high`; `p` against the best, corrected for the number of comparisons; and a column
+    per test set. Runs that cannot be ranked together have another `ranking`.
+
+    Examples
+    --------
+    >>> harness.rank(metric="jk", experiment="benchmark")
+    """
+    with _session():
+        from harness.analysis import ranking, stored
+        from harness.analysis.leaderboard import select
+
+        opened, runs = stored.finished(store, experiment)
+        found = ranking.rankings(opened, select(runs, where or {}), metric)
+        table = ranking.as_frame(found)
+        table.attrs["figures"] = ranking.draw(found, Path(figure)) if figure else []
         return table
 
 

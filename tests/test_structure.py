@@ -111,7 +111,13 @@ def test_sweeps_have_their_sizes_and_each_grid_composes():
     # Of the first one's 216, the distances of the SVM and of Bayes make no further runs.
     expected = {"albuquerque2016": 216, "opf_distances": 36, "delannoy2010": 4, "wrapper127": 127}
     expected |= {"zhang2014": 3, "zhang2014_random": 3, "yeh2010": 16, "ye2012": 8, "ye2012_cv": 1}
-    assert sizes == expected | {"leakage": 12, "papers": 8, "cross_database": 6}
+    assert sizes == expected | {
+        "leakage": 12,
+        "papers": 8,
+        "cross_database": 6,
+        "benchmark": 12,
+        "noise": 48,
+    }
 
 
 def test_a_digest_follows_imports(tmp_path, monkeypatch):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import ClassVar
 
 import numpy as np
 import pooch
@@ -38,6 +39,7 @@ class PhysioNetDatabase(WfdbFolder):
     every_record: Sequence[str | int] = ()
 
     knows_its_patients = True
+    extensions: ClassVar[tuple[str, ...]] = ("hea", "dat", "atr")
 
     @property
     def folder(self) -> Path:
@@ -58,7 +60,7 @@ class PhysioNetDatabase(WfdbFolder):
         With `repair`, an altered file is fetched again, and kept with the ending `.damaged`.
         """
         folder = self.folder
-        files = [folder / f"{name}.{ending}" for name in names for ending in ("hea", "dat", "atr")]
+        files = [folder / f"{name}.{ending}" for name in names for ending in self.extensions]
         sums = _read_manifest(folder / MANIFEST)
         altered = [file for file in files if file.is_file() and not _matches(file, sums)]
         if not all(file.is_file() for file in files) or (repair and altered):
@@ -74,7 +76,8 @@ class PhysioNetDatabase(WfdbFolder):
                 f"{short_name(altered[0])} does not match its SHA-256 in {MANIFEST}, "
                 f"so it was altered or cut short. {self.remedy}"
             )
-        super().prepare(names)
+        if "atr" in self.extensions:
+            super().prepare(names)
 
     def _records_in(self, folder: Path) -> Path:
         """Where the records lie. Unpacked, INCART's are two folders down, in `files`."""

@@ -1,18 +1,23 @@
 """Intervals and paired tests that resample patients, since one patient's beats are alike."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import lcm
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from components.evaluation.metrics import SUMMARY, confusions_by, score_stack
 
-RESAMPLES = 2000
+RESAMPLES, MOST_RESAMPLES = 2000, 20_000
+NEARLY_GONE = 1 / 3  # of a difference
 LEVEL = 0.95
 # Fixed, so that the same predictions always get the same intervals.
 RESAMPLING_SEED = 0
+# Ectopic beats lie in few of the patients, so each is less than a whole degree of freedom.
+PATIENTS_PER_DEGREE = 2
 
 
 @dataclass(frozen=True)
@@ -20,7 +25,8 @@ class Tally:
     """A run's confusion matrices, shape (records, repeats, classes + 1, classes + 1).
 
     Folds that test each beat once are pooled into one repeat. Otherwise a fold is a repeat, and
-    a metric is its mean over the repeats in which it is defined.
+    a metric is its mean over the repeats in which it is defined. With several `seeds`, each has an
+    equal block of the repeats.
     """
 
     counts: np.ndarray
@@ -28,6 +34,7 @@ class Tally:
     classes: Sequence[str]
     averaged: Sequence[str]
     patient_of: Mapping[str, str] = field(default_factory=dict)  # by default, a record is a person
+    seeds: int = 1
 
     @classmethod
     def of(
@@ -47,6 +54,23 @@ class Tally:
         counts = confusions_by(groups, size, predictions, classes)
         shape = (len(records), len(folds), *counts.shape[1:])
         return cls(counts.reshape(shape), list(records), classes, averaged, patient_of or {})
+
+    @classmethod
+    def of_seeds(cls, tallies: Sequence["Tally"]) -> "Tally":
+        """One method's runs on the same records, which differ only in their seed."""
+        counts = np.concatenate(_aligned([tally.counts for tally in tallies]), axis=1)
+        return replace(tallies[0], counts=counts, seeds=len(tallies))
+
+    @classmethod
+    def of_test_sets(cls, tallies: Sequence["Tally"], sources: Sequence[str]) -> "Tally":
+        """One run's results on several test sets. Those of one source may share patients."""
+        patient_of = {
+            f"{number}/{record}": f"{source} {owner}"
+            for number, (tally, source) in enumerate(zip(tallies, sources, strict=True))
+            for record, owner in zip(tally.records, tally._owners, strict=True)
+        }
+        counts = np.concatenate(_aligned([tally.counts for tally in tallies]))
+        return replace(tallies[0], counts=counts, records=list(patient_of), patient_of=patient_of)
 
     @cached_property
     def patients(self) -> list[str]:
@@ -75,7 +99,7 @@ class Tally:
     def errors_by_patient(self) -> pd.Series:
         """Wrong, missed and false beats."""
         hits = np.trace(self.by_patient, axis1=2, axis2=3).sum(axis=1)
-        return pd.Series(self.by_patient.sum(axis=(1, 2, 3)) - hits, self.patients)
+        return pd.Series((self.by_patient.sum(axis=(1, 2, 3)) - hits) // self.seeds, self.patients)
 
     def weighted(self, weights: np.ndarray) -> pd.DataFrame:
         """The summary metrics for each row of patient weights."""
@@ -88,11 +112,49 @@ class Tally:
         return pd.DataFrame({name: pd.DataFrame(scores[name]).mean(axis=1) for name in names})
 
     @cached_property
+    def estimate(self) -> pd.Series:
+        """The summary metrics of all patients."""
+        return self.weighted(np.ones((1, len(self.patients)))).iloc[0]
+
+    @cached_property
+    def without_each(self) -> pd.DataFrame:
+        """The summary metrics with each patient in turn left out."""
+        return self.summarise(self.by_patient.sum(axis=0) - self.by_patient).set_axis(self.patients)
+
+    @cached_property
     def resampled(self) -> pd.DataFrame:
-        """The summary metrics of bootstrap samples, the same ones for any run on these people."""
+        """The summary metrics of bootstrap samples, the same ones for any run on these people.
+
+        A few patients understate how much people differ, so the samples are spread as much wider
+        as Student's t is than the normal distribution.
+        """
         size = len(self.patients)
         generator = np.random.default_rng(RESAMPLING_SEED)
-        return self.weighted(generator.multinomial(size, np.full(size, 1 / size), RESAMPLES) * 1.0)
+        drawn = self.weighted(generator.multinomial(size, np.full(size, 1 / size), RESAMPLES) * 1.0)
+        freedom, tail = max((size - 1) / PATIENTS_PER_DEGREE, 1), (1 + LEVEL) / 2
+        widening = (
+            stats.t.ppf(tail, freedom) / stats.norm.ppf(tail) * (size / max(size - 1, 1)) ** 0.5
+        )
+        return self.estimate + widening * (drawn - self.estimate)
+
+    def seed_sd(self) -> pd.Series:
+        """How much the summary metrics differ between seeds; NaN for one seed."""
+        return self.summarise(np.array(np.split(self.counts.sum(axis=0), self.seeds))).std()
+
+    def seed_errors(self, count: int, stream: int = 0) -> pd.DataFrame:
+        """Draws of how far the mean of these seeds may be from that of all seeds."""
+        spread = self.seed_sd().fillna(0) / self.seeds**0.5
+        draws = np.random.default_rng([RESAMPLING_SEED, stream]).standard_t(
+            max(self.seeds - 1, 1), count
+        )
+        return pd.DataFrame(np.outer(draws, spread), columns=spread.index)
+
+    def swing(self, metric: str) -> tuple[str, float] | None:
+        """The patient whose absence changes a metric most, and by how much."""
+        if metric not in self.estimate or len(self.patients) < 2:
+            return None
+        changes = (self.without_each[metric] - self.estimate[metric]).abs().dropna()
+        return (changes.idxmax(), float(changes.max())) if len(changes) else None
 
     def metrics(self) -> dict[str, float]:
         """Every defined metric; summary ones also have `_low`, `_high` and, over repeats, `_sd`."""
@@ -102,7 +164,9 @@ class Tally:
         if len(repeats) > 1:
             scores |= repeats[summary].std().dropna().add_suffix("_sd").to_dict()
         if len(self.patients) > 1:
-            low, high = interval(self.resampled[summary])
+            low, high = interval((self.resampled + self.seed_errors(RESAMPLES))[summary])
+            least = [-1 if name in ("kappa", "jk") else 0 for name in summary]
+            low, high = low.clip(lower=least), high.clip(upper=1)
             scores |= low.add_suffix("_low").to_dict() | high.add_suffix("_high").to_dict()
         return scores
 
@@ -113,31 +177,65 @@ def interval(samples: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
     return bounds.iloc[0], bounds.iloc[1]
 
 
-def paired_difference(first: Tally, second: Tally) -> pd.DataFrame:
+def paired_difference(first: Tally, second: Tally, resamples: int = RESAMPLES) -> pd.DataFrame:
     """A row per summary metric: both values, first − second, its interval, and p.
 
     p comes from a two-sided permutation test that swaps the two runs' results within patients.
+    What other seeds might give is added to both the interval and the test.
     """
-    everyone = np.ones((1, len(first.patients)))
-    table = pd.DataFrame(
-        {"first": first.weighted(everyone).iloc[0], "second": second.weighted(everyone).iloc[0]}
-    )
+    table = pd.DataFrame({"first": first.estimate, "second": second.estimate})
     table["difference"] = table["first"] - table["second"]
     if len(first.patients) > 1:
-        table["low"], table["high"] = interval(first.resampled - second.resampled)
+        by_seed = first.seed_errors(resamples) - second.seed_errors(resamples, stream=1)
+        low, high = interval(first.resampled - second.resampled + by_seed[:RESAMPLES])
+        table["low"], table["high"] = low.clip(lower=-1), high.clip(upper=1)
+        ours, theirs = _aligned([first.by_patient, second.by_patient])
         generator = np.random.default_rng(RESAMPLING_SEED)
-        swaps = generator.integers(0, 2, (RESAMPLES, len(first.patients))) * 1.0
-        moved = np.tensordot(swaps, second.by_patient - first.by_patient, axes=1)
-        swapped = first.summarise(first.counts.sum(axis=0) + moved)
-        swapped -= second.summarise(second.counts.sum(axis=0) - moved)
+        swaps = generator.integers(0, 2, (resamples, len(first.patients))) * 1.0
+        moved = np.tensordot(swaps, theirs - ours, axes=1)
+        swapped = first.summarise(ours.sum(axis=0) + moved) + by_seed
+        swapped -= second.summarise(theirs.sum(axis=0) - moved)
         as_extreme = swapped.abs().ge(table["difference"].abs() - 1e-12).sum()
         table["p"] = (as_extreme + 1) / (swapped.count() + 1)
     return table.dropna(subset="difference")
 
 
+def against_the_best(tallies: Sequence[Tally], metric: str) -> np.ndarray:
+    """For each, p of its difference from the best, corrected by Holm's method; NaN for the best.
+
+    Which is best is known only afterwards, so the correction is for every pair of them.
+    """
+    best = int(np.argmax([tally.estimate[metric] for tally in tallies]))
+    pairs, found = len(tallies) * (len(tallies) - 1) // 2, np.full(len(tallies), np.nan)
+    others = [place for place in range(len(tallies)) if place != best]
+    if len(tallies[best].patients) < 2 or not others:
+        return found
+    resamples = int(np.clip(2 * pairs / (1 - LEVEL), RESAMPLES, MOST_RESAMPLES))
+    tests = (paired_difference(tallies[best], tallies[place], resamples) for place in others)
+    raw = np.array([test.loc[metric, "p"] for test in tests])
+    order = np.argsort(raw, kind="stable")
+    corrected = np.maximum.accumulate(raw[order] * (pairs - np.arange(len(raw))))
+    found[np.array(others)[order]] = np.minimum(corrected, 1)
+    return found
+
+
+def deciding_patient(first: Tally, second: Tally, metric: str) -> tuple[str, float] | None:
+    """A patient without whom a difference is gone or reversed, and the difference then."""
+    whole = first.estimate[metric] - second.estimate[metric]
+    rest = (first.without_each[metric] - second.without_each[metric]).dropna()
+    if not abs(whole) > 1e-12 or not len(rest) or (rest / whole).min() > NEARLY_GONE:
+        return None
+    return (patient := (rest / whole).idxmin()), float(rest[patient])
+
+
+def _aligned(counts: Sequence[np.ndarray]) -> list[np.ndarray]:
+    """With their repeats multiplied to the same number, which changes no mean."""
+    repeats = lcm(*(each.shape[1] for each in counts))
+    return [np.repeat(each, repeats // each.shape[1], axis=1) for each in counts]
+
+
 def patient_contributions(first: Tally, second: Tally, metric: str) -> pd.Series:
     """What `first` would lose in a metric if it had the other's results on one patient."""
-    pooled = first.counts.sum(axis=0)
-    exchanged = first.summarise(pooled + second.by_patient - first.by_patient)[metric]
-    losses = first.summarise(pooled[None])[metric].iloc[0] - exchanged
+    ours, theirs = _aligned([first.by_patient, second.by_patient])
+    losses = first.estimate[metric] - first.summarise(ours.sum(axis=0) + theirs - ours)[metric]
     return losses.set_axis(first.patients)

@@ -1,15 +1,22 @@
 """Two runs on the same beats: the difference, its interval, and the patients behind it."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from components.errors import InputError
-from components.evaluation.uncertainty import Tally, paired_difference, patient_contributions
-from harness.analysis.boards import Board
+from components.evaluation.uncertainty import (
+    Tally,
+    deciding_patient,
+    paired_difference,
+    patient_contributions,
+)
+from harness.analysis.boards import OF_SEEDS, Board
 from harness.analysis.context import trained_on
 from harness.analysis.footnotes import Footnotes
 from harness.analysis.leaderboard import frame
-from harness.analysis.tallies import tallies
-from harness.display.notation import UNDEFINED, figure, heading
+from harness.analysis.tallies import of_methods
+from harness.display.notation import UNDEFINED, figure, heading, mean_and_sd, p_value
 from harness.display.tables import Table
 from harness.store.location import Store
 from harness.store.results import StoredRun
@@ -17,12 +24,18 @@ from harness.store.results import StoredRun
 PATIENTS_SHOWN = 5
 
 
-def compare_runs(store: Store, first: StoredRun, second: StoredRun, metric: str) -> pd.DataFrame:
-    """A row per metric that both runs have. `attrs["tables"]` holds the same for people to read."""
+def compare_runs(
+    store: Store, firsts: Sequence[StoredRun], seconds: Sequence[StoredRun], metric: str
+) -> pd.DataFrame:
+    """A row per metric that both methods have, each given as its seeds.
+
+    `attrs["tables"]` holds the same for people to read.
+    """
+    first, second, runs = firsts[0], seconds[0], [*firsts, *seconds]
     _require_same_beats(first, second)
-    a, b = tallies(store, [first, second])
+    a, b = of_methods(store, [firsts, seconds])
     table = paired_difference(a, b)
-    table = table[[name in first.metrics and name in second.metrics for name in table.index]]
+    table = table[[all(name in run.metrics for run in runs) for name in table.index]]
     if metric not in table.index:
         raise InputError(
             f"these runs do not both have '{metric}'. "
@@ -30,7 +43,13 @@ def compare_runs(store: Store, first: StoredRun, second: StoredRun, metric: str)
         )
 
     footnotes, unlike = Footnotes(), _unlike(first, second)
-    notes = [_introduction("A", first, footnotes), _introduction("B", second, footnotes)]
+    if decider := deciding_patient(a, b, metric):
+        unlike.append(
+            f"patient {decider[0]} decides this result: without them, A − B in {heading(metric)} "
+            f"is {figure(metric, decider[1], signed=True)}."
+        )
+    notes = [_introduction("A", firsts, footnotes), _introduction("B", seconds, footnotes)]
+    notes += [OF_SEEDS] * (len(runs) > 2)
     notes += [*footnotes.notes, *(f"Warning: {doubt}" for doubt in unlike)]
     notes.append(
         f"Intervals resample the {len(a.patients)} patients. p is from a permutation test that "
@@ -38,18 +57,20 @@ def compare_runs(store: Store, first: StoredRun, second: StoredRun, metric: str)
         if len(a.patients) > 1
         else "With one patient there is nothing to resample, so there is no interval and no p."
     )
-    cells = pd.DataFrame(_row(name, row) for name, row in table.iterrows())
-    shown = [Table(_title(first, second), cells, notes), _contributions(a, b, metric)]
+    spreads = [a.seed_sd(), b.seed_sd()]
+    cells = pd.DataFrame(_row(name, row, spreads) for name, row in table.iterrows())
+    shown = [Table(_title(store, first, second), cells, notes), _contributions(a, b, metric)]
     table = table.rename_axis("metric")
-    table.attrs["warnings"] = [*first.warnings, *second.warnings, *unlike]
+    table.attrs["warnings"] = [*(doubt for run in runs for doubt in run.warnings), *unlike]
     table.attrs["tables"] = [each.as_plain() for each in shown if len(each.cells)]
     return table
 
 
-def _introduction(letter: str, run: StoredRun, footnotes: Footnotes) -> str:
-    rejected = run.metrics["rejected"]
+def _introduction(letter: str, seeds: Sequence[StoredRun], footnotes: Footnotes) -> str:
+    rejected = seeds[0].metrics["rejected"]
     remark = f", which rejects {rejected:.1%} of the beats" if rejected else ""
-    return f"{letter}: {footnotes.marked(run)} ({run.id[:8]}){remark}"
+    which = f"{len(seeds)} seeds" if seeds[1:] else seeds[0].id[:8]
+    return f"{letter}: {footnotes.marked(seeds)} ({which}){remark}"
 
 
 def _unlike(first: StoredRun, second: StoredRun) -> list[str]:
@@ -59,17 +80,19 @@ def _unlike(first: StoredRun, second: StoredRun) -> list[str]:
         doubts.append(f"A is {a} and B is {b}, so the difference is not one of methods alone.")
     if (a := trained_on(first)) != (b := trained_on(second)) and "unknown" not in (a, b):
         doubts.append(f"A was trained on {a}, and B on {b}.")
+    if (a := first.test[1]) != (b := second.test[1]):
+        doubts.append(f"the noise is {a} for A, and {b} for B.")
     if first.metrics["rejected"] or second.metrics["rejected"]:
         doubts.append("rejected beats are not scored, so A and B are not judged on the same ones.")
     return doubts
 
 
-def _title(first: StoredRun, second: StoredRun) -> str:
+def _title(store: Store, first: StoredRun, second: StoredRun) -> str:
     rows = frame([first]).assign(
         simulated="true" in (first.tags["simulated"], second.tags["simulated"])
     )
     protocols = dict.fromkeys(run.tags["protocol"] for run in (first, second))
-    return Board(rows.assign(protocol=" against ".join(protocols))).title
+    return Board(rows.assign(protocol=" against ".join(protocols)), store).title
 
 
 def _contributions(first: Tally, second: Tally, metric: str) -> Table:
@@ -85,15 +108,15 @@ def _contributions(first: Tally, second: Tally, metric: str) -> Table:
     return Table("The patients that account for most of it", pd.DataFrame(cells))
 
 
-def _row(name: str, row: pd.Series) -> dict[str, str]:
+def _row(name: str, row: pd.Series, spreads: Sequence[pd.Series]) -> dict[str, str]:
     ends = [figure(name, row.get(end), signed=True) for end in ("low", "high")]
     return {
         "Metric": heading(name),
-        "A": figure(name, row["first"]),
-        "B": figure(name, row["second"]),
+        "A": mean_and_sd(name, row["first"], spreads[0][name]),
+        "B": mean_and_sd(name, row["second"], spreads[1][name]),
         "A − B": figure(name, row["difference"], signed=True),
         "95% interval": " to ".join(ends) if "low" in row else UNDEFINED,
-        "p": ("<0.001" if row["p"] < 0.001 else f"{row['p']:.3f}") if "p" in row else UNDEFINED,
+        "p": p_value(row.get("p")),
     }
 
 

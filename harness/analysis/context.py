@@ -16,8 +16,8 @@ LONGEST_SETTING = 40
 def set_in_context(runs: Sequence[StoredRun]) -> None:
     """Give each of these finished runs its `label`, and add to its `doubts`."""
     for run in runs:
-        run.label = run.name
-    for namesakes in _grouped(runs, lambda run: (run.name, *_setting(run))):
+        run.label = run.tags.get("name", run.name)
+    for namesakes in _grouped(runs, lambda run: (run.label, run.parameters.get("labels"))):
         _tell_apart(namesakes)
     ours = (run for run in runs if "external" not in run.tags)
     for family in _grouped(ours, _family):
@@ -39,7 +39,7 @@ def trained_on(run: StoredRun) -> str:
 
 
 def _setting(run: StoredRun) -> tuple[str, ...]:
-    return run.experiment, run.tags["test_beats"]
+    return run.experiment, *run.test
 
 
 def _family(run: StoredRun) -> Hashable:
@@ -57,19 +57,50 @@ def _grouped(
     return [group for group in groups.values() if len(group) > 1]
 
 
+def _method(run: StoredRun) -> Hashable:
+    """What the seeds of one method share, on whatever they are tested."""
+    tags = run.tags
+    trained = (
+        trained_on(run) if "split.train" in run.parameters else run.parameters.get("dataset.path")
+    )
+    patients = run.parameters.get("dataset.patient")
+    return (
+        tags.get("approach", tags["combination"]),
+        run.parameters.get("content"),
+        trained,
+        patients,
+        bool(run.stale),
+    )
+
+
 def _tell_apart(runs: Sequence[StoredRun]) -> None:
-    """Add the first thing in which they all differ; at worst, that is their id."""
-    keys = sorted({key for run in runs[:2] for key in run.parameters} - {"content"})
+    """Give each method among these the first thing in which they all differ; at worst, an id."""
+    methods: dict[Hashable, list[StoredRun]] = defaultdict(list)
+    for run in runs:
+        methods[_method(run)].append(run)
+    groups = list(methods.values())
+    # Runs of one method with the same seed and test beats differ in their data, and are two.
+    for group in methods.values():
+        for twins in _grouped(group, lambda run: (*_setting(run), run.parameters["seed"])):
+            for twin in twins[1:]:
+                group.remove(twin)
+                groups.append([twin])
+    if len(groups) == 1:
+        return
+    firsts = [group[0] for group in groups]
+    keys = {key for run in firsts[:2] for key in run.parameters} - {"content", "seed"}
     ways: list[Callable[[StoredRun], str]] = [
         lambda run: run.tags.get("source", ""),
         lambda run: f"trained on {trained_on(run)}",
-        *(_setting_of(key) for key in keys),
+        *(_setting_of(key) for key in sorted(keys) if not key.startswith(("test_", "noise"))),
         lambda run: run.id[:6],
         lambda run: run.id,
     ]
-    way = next(way for way in ways if len(set(map(way, runs))) == len(runs))
-    for run in runs:
-        run.label = NAME_SEPARATOR.join(filter(None, [run.name, way(run)]))
+    way = next(way for way in ways if len(set(map(way, firsts))) == len(firsts))
+    for group in groups:
+        label = NAME_SEPARATOR.join(filter(None, [group[0].label, way(group[0])]))
+        for run in group:
+            run.label = label
 
 
 def _setting_of(key: str) -> Callable[[StoredRun], str]:

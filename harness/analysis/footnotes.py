@@ -1,11 +1,23 @@
 """The marks that a run's name carries in any table, and the notes that explain them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from harness.analysis.leaderboard import WARNING_SEPARATOR, marks_of
 from harness.display.notation import DAGGER, MADE_ELSEWHERE
 from harness.store.results import StoredRun
+
+
+def pooled_marks(rows: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """The marks of a figure that rests on several runs are those of any of them."""
+    warnings = (text for row in rows for text in row["warnings"].split(WARNING_SEPARATOR) if text)
+    flags = {
+        flag: any(row[flag] in (True, "true") for row in rows) for flag in ("external", "stale")
+    }
+    return flags | {
+        "name": rows[0]["name"],
+        "warnings": WARNING_SEPARATOR.join(dict.fromkeys(warnings)),
+    }
 
 
 class Footnotes:
@@ -15,9 +27,12 @@ class Footnotes:
         self._numbers: dict[str, int] = {}
         self._has_dagger = False
 
-    def marked(self, run: Mapping[str, Any] | StoredRun, name: str | None = None) -> str:
+    def marked(
+        self, run: Mapping[str, Any] | StoredRun | Sequence[StoredRun], name: str | None = None
+    ) -> str:
         """The name of a run, or of a row of the leaderboard, such as `mine† [1]`."""
-        row = marks_of(run) if isinstance(run, StoredRun) else run
+        runs = [run] if isinstance(run, StoredRun) else run
+        row = runs if isinstance(runs, Mapping) else pooled_marks([marks_of(one) for one in runs])
         is_external, is_stale = (row[flag] in (True, "true") for flag in ("external", "stale"))
         self._has_dagger |= is_external
         warnings = filter(None, row["warnings"].split(WARNING_SEPARATOR))

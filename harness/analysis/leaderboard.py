@@ -1,5 +1,6 @@
 """Stored runs as one table, in which those that can be ranked together follow one another."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -14,7 +15,7 @@ from harness.display.notation import SECONDS
 from harness.store.results import StoredRun
 
 IDENTIFYING = ("run_id", "run_name", "experiment", "protocol")
-LEADING = (*IDENTIFYING, *GROUPS)
+LEADING = (*IDENTIFYING, *(group for group in GROUPS if group != "noise"))
 # After the metrics: what else tells rows apart.
 TRAILING = (
     "lead",
@@ -23,21 +24,28 @@ TRAILING = (
     "external",
     "test_beats",
     "name",
+    "noise",
     "train_set",
     "test_set",
     "stale",
     "warnings",
 )
-DESCRIPTIVE = (*LEADING, *TRAILING)
 # Metrics that release 1.0.0 lacks follow the last of its columns.
-LATER_METRICS = ("unreadable",)
+LATER_METRICS = ("jk_swing", "bcr_swing", "unreadable")
+SWINGERS = ("jk_swing_patient", "bcr_swing_patient")
+DESCRIPTIVE = (*LEADING, *TRAILING, *SWINGERS)
 SIZES = ("n_train", "n_test", "n_features")
 WARNING_SEPARATOR = " | "  # a line break would make two lines of a row in the CSV
 FLAGS = ("simulated", "external", "stale")
 
 
-def frame(runs: Sequence[StoredRun], sort: str = "bcr") -> pd.DataFrame:
-    """A row per run, with metrics as unrounded fractions. The best is first, or the fastest."""
+def frame(
+    runs: Sequence[StoredRun], sort: str = "bcr", settings: Sequence[str] = ()
+) -> pd.DataFrame:
+    """A row per run, with metrics as unrounded fractions. The best is first, or the fastest.
+
+    `settings` are dotted keys, such as classifier.C, which become columns of text at the end.
+    """
     direction = 1 if sort in SECONDS else -1
     ranked = sorted(
         runs,
@@ -53,7 +61,8 @@ def frame(runs: Sequence[StoredRun], sort: str = "bcr") -> pd.DataFrame:
     whole = [name for name in SIZES if (table[name].dropna() % 1 == 0).all()]
     table = table.astype(dict.fromkeys(whole, "Int64"))
     table[list(FLAGS)] = table[list(FLAGS)] == "true"
-    return table[[*LEADING, *order, *TRAILING, *LATER_METRICS]]
+    asked = {key: [run.parameters.get(key, "") for run in ranked] for key in settings}
+    return table[[*LEADING, *order, *TRAILING, *LATER_METRICS, *SWINGERS]].assign(**asked)
 
 
 def describe(run: StoredRun) -> dict[str, str]:
@@ -68,7 +77,9 @@ def describe(run: StoredRun) -> dict[str, str]:
         "lead": run.parameters.get("lead", "").replace("null", ""),
         "simulated": tags["simulated"],
         "test_beats": tags["test_beats"],
+        "noise": run.test[1],
         "train_set": trained_on(run),
+        **{name: tags.get(name, "") for name in SWINGERS},
         "test_set": tags.get("tested_on") or tags["test_set"].partition(" beats of ")[2],
     }
 
@@ -84,21 +95,39 @@ def marks_of(run: StoredRun) -> dict[str, str]:
 
 
 def select(runs: Sequence[StoredRun], where: Mapping[str, Any]) -> list[StoredRun]:
-    """The runs whose columns each have the given value, or one of the given values."""
+    """The runs that have the given value, or one of the given values, in each column or setting."""
     for name, wanted in where.items():
-        if name not in DESCRIPTIVE:
-            raise InputError(
-                f"cannot filter by '{name}'.{did_you_mean(name, DESCRIPTIVE)} Name a group, "
-                "like classifier=opf."
-            )
+        require_settings(runs, [name] * (name not in DESCRIPTIVE))
         values = list(map(as_text, wanted if isinstance(wanted, list | tuple | set) else [wanted]))
-        known = sorted({describe(run)[name] for run in runs})
-        runs = [run for run in runs if describe(run)[name] in values]
+        accepted = set(map(_comparable, values))
+        held = [
+            describe(run)[name] if name in DESCRIPTIVE else run.parameters.get(name, "")
+            for run in runs
+        ]
+        runs = [
+            run
+            for run, value in zip(runs, held, strict=True)
+            if _comparable(value) in accepted or run.parameters.get(name) in values
+        ]
         if not runs:
-            raise InputError(
-                f"no finished run has {name}={values[0]}. There is: {', '.join(known[:20])}."
-            )
+            known = ", ".join(sorted(set(filter(None, held)))[:20])
+            raise InputError(f"no finished run has {name}={values[0]}. There is: {known}.")
     return list(runs)
+
+
+def require_settings(runs: Sequence[StoredRun], names: Sequence[str]) -> None:
+    for name in names:
+        if not any(name in run.parameters for run in runs):
+            known = {*DESCRIPTIVE, *(key for run in runs for key in run.parameters)}
+            raise InputError(
+                f"these runs have no setting '{name}'.{did_you_mean(name, known)} "
+                "Name a group or a setting, like classifier or classifier.C."
+            )
+
+
+def _comparable(text: str) -> str | float:
+    """So that 10 finds 10.0, and 1e-3 finds 0.001."""
+    return float(text) if re.fullmatch(r"-?\d+(\.\d*)?(e-\d+)?", text) and len(text) < 15 else text
 
 
 def require_columns(table: pd.DataFrame, names: Sequence[str], metrics_only: bool = False) -> None:
@@ -113,7 +142,7 @@ def require_columns(table: pd.DataFrame, names: Sequence[str], metrics_only: boo
 
 def narrowed(table: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
     """These columns, with those that say what a score was measured on and what is doubted."""
-    kept = ("simulated", "test_beats", "external", "stale", "warnings")
+    kept = ("simulated", "test_beats", "external", "noise", "stale", "warnings")
     return table[list(dict.fromkeys([*IDENTIFYING, *columns, *kept]))]
 
 
@@ -131,6 +160,7 @@ def _board(run: StoredRun) -> tuple[object, ...]:
         tags["simulated"],
         protocol,
         run.parameters.get("labels", ""),
-        tags["test_beats"],
+        run.test[1] != "none",
+        run.test,
         rejects,
     )

@@ -7,13 +7,12 @@ import pandas as pd
 
 from harness.analysis.boards import boards
 from harness.analysis.footnotes import Footnotes
-from harness.analysis.leaderboard import WARNING_SEPARATOR, frame, marks_of
+from harness.analysis.leaderboard import frame
 from harness.analysis.matching import Match, matches
 from harness.analysis.papers import Paper, Reported, read_papers
-from harness.config.compose import compose
-from harness.config.options import Options
 from harness.display.notation import UNDEFINED, figure, heading, interval
 from harness.display.tables import Table
+from harness.store.location import Store
 from harness.store.results import StoredRun
 
 INTRODUCTION = """\
@@ -41,7 +40,7 @@ COMPARISONS = {
     "Our own pipeline was [chosen on 20 supraventricular records](relative.md), so its score on\n"
     "those is a development score. The papers' pipelines have not seen them.\n",
 }
-COMPARED = ("pipeline", "jk", "bcr", "accuracy", "macro_f1", "se_S", "ppv_S", "se_V", "ppv_V")
+COMPARED = ("jk", "bcr", "accuracy", "macro_f1", "se_S", "ppv_S", "se_V", "ppv_V")
 OVERALL = ("gmean_se", "bcr", "accuracy", "accuracy_A", "accuracy_B", "rejected")
 MEASURES = {"se": "Se", "ppv": "+P", "sp": "Sp"}  # H is not shown, since Se and Sp fix it
 MOST_CLASSES_ACROSS = 5
@@ -54,7 +53,7 @@ def comparison(runs: Sequence[StoredRun]) -> dict[str, Table]:
     return _tables(_matched(runs))
 
 
-def page(runs: Sequence[StoredRun]) -> str:
+def page(store: Store, runs: Sequence[StoredRun]) -> str:
     """The Markdown of `docs/results.md`."""
     matched = _matched(runs)
     parts = [INTRODUCTION]
@@ -63,28 +62,13 @@ def page(runs: Sequence[StoredRun]) -> str:
     for experiment, opening in COMPARISONS.items():
         if own := [run for run in runs if run.experiment == experiment]:
             parts.append(opening)
-        for board in boards(frame(own, "jk")):
-            table, footnotes = board.table(COMPARED, "jk"), Footnotes()
-            table.cells = table.cells.drop(columns=["Run", "Id"])
-            table.cells["pipeline"] = [
-                footnotes.marked(row, _pipeline(row)) for _, row in board.rows.iterrows()
-            ]
+        for board in boards(frame(own, "jk"), store):
+            table = board.table(COMPARED, "jk")
+            table.cells = table.cells.drop(columns="Id")
             parts.append(table.markdown())
     for title, table in _tables(matched).items():
         parts.append(f"## {title}\n\n{table.markdown()}")
     return "\n".join(parts)
-
-
-def _pipeline(row: pd.Series) -> str:
-    if row["pipeline"] in ("none", ""):
-        return str(row["name"] if row["external"] else row["classifier"])
-    usual = compose({"pipeline": row["pipeline"]}, Options()).options if _is_ours(row) else row
-    changed = [f"{key}={row[key]}" for key in ("scaler", "beats") if row[key] != usual[key]]
-    return ", ".join([row["pipeline"], *changed])
-
-
-def _is_ours(row: pd.Series) -> bool:
-    return row["pipeline"] in Options().files("pipeline")
 
 
 def _matched(runs: Sequence[StoredRun]) -> Matched:
@@ -122,15 +106,11 @@ def _mean_gap(wanted: list[Reported], found: list[Match], footnotes: Footnotes) 
         match = next((match for match in found if match.reported is reported), None)
         if match and (gap := match.se_gap) is not None:
             gaps.append(gap)
-            marks.append(marks_of(match.run))
-    warnings = (text for one in marks for text in one["warnings"].split(WARNING_SEPARATOR))
-    pooled = {flag: any(one[flag] == "true" for one in marks) for flag in ("external", "stale")}
+            marks.append(match.run)
+    count = f"{len(gaps)} of {len(wanted)}"
     return {
         "Se gap": figure("se", fmean(gaps) if gaps else None),
-        "Runs": footnotes.marked(
-            pooled | {"warnings": WARNING_SEPARATOR.join(dict.fromkeys(warnings))},
-            f"{len(gaps)} of {len(wanted)}",
-        ),
+        "Runs": footnotes.marked(marks, count) if marks else count,
     }
 
 

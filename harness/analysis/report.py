@@ -5,21 +5,23 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from components.errors import InputError
+from components.errors import InputError, warn
 from components.evaluation.metrics import score
 from components.labels import NO_BEAT
 from components.progress import track
 from harness.analysis import published, summaries
-from harness.analysis.boards import Board, boards
+from harness.analysis.boards import OF_SEEDS, Board, boards
 from harness.analysis.footnotes import Footnotes
 from harness.analysis.leaderboard import frame
 from harness.analysis.mistakes import mistakes
+from harness.analysis.ranking import Ranking, rankings
 from harness.analysis.tallies import averaged_classes
 from harness.display import charts
-from harness.display.notation import figure, heading, interval
+from harness.display.notation import figure, heading, interval, mean_and_sd
 from harness.display.tables import is_figures
 from harness.store import results
 from harness.store.location import Store
@@ -27,7 +29,8 @@ from harness.store.results import StoredRun
 
 METRICS = ("accuracy", "jk", "macro_f1", "se_S", "ppv_S", "se_V", "ppv_V", "rejected", "total_s")
 DETAILED_RUNS = 12  # of each board
-TRACED_RUNS = 3
+TRACED_RUNS = 1
+RANKED = 8  # of each board
 HEAT_MAPS = (("feature", "classifier"), ("feature", "distance"))
 
 
@@ -49,17 +52,36 @@ def render(store: Store, runs: Sequence[StoredRun]) -> str:
     environment.filters["png"] = lambda content: (
         f"data:image/png;base64,{base64.b64encode(content).decode()}"
     )
+    environment.filters["svg"] = lambda chart: (
+        f"data:image/svg+xml;base64,{base64.b64encode(charts.drawn(chart, 'svg')).decode()}"
+    )
     environment.tests["figures"] = is_figures
     by_id = {run.id: run for run in runs}
     return environment.get_template("report.html").render(
         runs=runs,
+        rankings=[_ranking(each) for each in _rankings(store, runs)],
         boards=[
             _board(store, board, [by_id[key] for key in board.rows["run_id"]])
-            for board in track(boards(frame(runs)), "drawing")
+            for board in track(boards(frame(runs), store), "drawing")
         ],
         papers=published.comparison(runs),
         subsets=summaries.subsets(runs, store),
     )
+
+
+def _rankings(store: Store, runs: Sequence[StoredRun]) -> list[Ranking]:
+    """Of the best runs of each leaderboard, if there are too many for a test to tell apart."""
+    best = boards(frame(runs), store)
+    names = {name for board in best for name in board.rows["name"].unique()[:RANKED]}
+    try:
+        return rankings(store, [run for run in runs if run.label in names], None)
+    except InputError as error:  # a run's files are missing
+        warn(f"the report has no ranking: {error}")
+        return []
+
+
+def _ranking(ranking: Ranking) -> dict[str, Any]:
+    return {"table": ranking.table(), "forest": ranking.forest()}
 
 
 def _board(store: Store, board: Board, runs: Sequence[StoredRun]) -> dict[str, Any]:
@@ -70,10 +92,11 @@ def _board(store: Store, board: Board, runs: Sequence[StoredRun]) -> dict[str, A
     counts = next((detail["counts"] for detail in details if "counts" in detail), None)
     footnotes, rows = Footnotes(), []
     is_varied = board.is_trained_variously
-    for run in board.shown.to_dict("records"):
-        scores = {name: value for name, value in run.items() if not pd.isna(value)}
+    for run in board.methods():
+        scores = {name: value for name, value in run.items() if np.all(pd.notna(value))}
         where = run["experiment"] + f", trained on {run['train_set']}" * is_varied
-        rows.append(_row(footnotes.marked(run), where, scores, metrics))
+        seeds = f", {len(run['run_ids'])} seeds" * (len(run["run_ids"]) > 1)
+        rows.append(_row(footnotes.marked(run) + seeds, where, scores, metrics))
     for detail in details:
         detail["name"] = footnotes.marked(detail["run"])
     if counts is not None and not runs[0].metrics["rejected"]:
@@ -83,7 +106,7 @@ def _board(store: Store, board: Board, runs: Sequence[StoredRun]) -> dict[str, A
         "optimistic": runs[0].tags["protocol"] == "intra-patient",
         "headings": [heading(name).replace("total_s", "Time (s)") for name in metrics],
         "rows": rows,
-        "notes": footnotes.notes,
+        "notes": [OF_SEEDS] * (board.rows["name"].nunique() < len(runs)) + footnotes.notes,
         "heat_maps": list(_heat_maps(runs)),
         "against_time": _against_time(runs),
         "details": details,
@@ -97,14 +120,18 @@ def _row(
     return {
         "name": name,
         "experiment": experiment,
-        "bcr": Cell(figure("bcr", scores.get("bcr")), scores.get("bcr")),
+        "bcr": _cell("bcr", scores),
         "interval": interval("bcr", scores),
         "ends": [scores.get(f"bcr_{end}") for end in ("low", "high")],
-        "cells": [
-            Cell(figure(metric, scores.get(metric)), scores.get(metric)) for metric in metrics
-        ],
+        "cells": [_cell(metric, scores) for metric in metrics],
         "floor": False,
     }
+
+
+def _cell(metric: str, scores: dict[str, float]) -> Cell:
+    return Cell(
+        mean_and_sd(metric, scores.get(metric), scores.get(f"{metric}_spread")), scores.get(metric)
+    )
 
 
 def _floor(counts: pd.DataFrame, metrics: Sequence[str]) -> dict[str, Any]:
@@ -141,7 +168,7 @@ def _heat_maps(runs: Sequence[StoredRun]) -> Iterator[dict[str, Any]]:
             yield {"title": f"{rows} × {columns}", "cells": cells}
 
 
-def _against_time(runs: Sequence[StoredRun]) -> bytes | None:
+def _against_time(runs: Sequence[StoredRun]) -> Any:
     points = [
         {
             "x": max(sum(run.metrics[f"{stage}_s"] for stage in ("tune", "fit", "predict")), 0.01),
@@ -153,10 +180,8 @@ def _against_time(runs: Sequence[StoredRun]) -> bytes | None:
     ]
     if len(points) < 2:
         return None
-    return charts.png(
-        charts.scatter(
-            pd.DataFrame(points), "Tuning, fit and prediction (s)", "BCR (%)", log_x=True
-        )
+    return charts.scatter(
+        pd.DataFrame(points), "Tuning, fit and prediction (s)", "BCR (%)", log_x=True
     )
 
 

@@ -32,3 +32,10 @@ def finished(folder: Folder, experiment: str | None = None) -> tuple[Store, list
             f"{store} has no finished run. Make one, as with `python -m harness dataset=demo`."
         )
     return store, latest
+
+
+def of_store(store: Store, experiment: str) -> list[StoredRun]:
+    """The latest finished run of each combination in an experiment of a store that is open."""
+    mark_stale(store, runs := latest_finished(read_runs(store, experiment)))
+    set_in_context(runs)
+    return runs

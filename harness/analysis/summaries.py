@@ -2,15 +2,20 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
 
 import pandas as pd
 from scipy.stats import ttest_rel
 
 from components.errors import InputError, did_you_mean
 from components.sources import digest
+from harness.analysis import stored
 from harness.analysis.boards import boards
 from harness.analysis.context import trained_on
+from harness.analysis.footnotes import Footnotes, pooled_marks
 from harness.analysis.leaderboard import frame
+from harness.analysis.ranking import rankings
 from harness.config.options import GROUPS
 from harness.config.settings import NAME_SEPARATOR, flatten
 from harness.display import charts
@@ -28,7 +33,7 @@ TOP_SUBSETS = 20
 class Summary:
     title: str
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # of text, by file name
-    pictures: dict[str, bytes] = field(default_factory=dict)
+    pictures: dict[str, Any] = field(default_factory=dict)  # figures, by file name
     metrics: dict[str, float] = field(default_factory=dict)
     remark: str = ""
 
@@ -38,7 +43,9 @@ Summariser = Callable[[Sequence[StoredRun], Store], list[Summary]]
 
 def named(name: str | None) -> Summariser:
     """What a sweep's `summary` asks for."""
-    known = {each.__name__: each for each in (leakage, paired_t_tests, roc_curves, subsets)}
+    known = {
+        each.__name__: each for each in (leakage, paired_t_tests, roc_curves, subsets, rank, noise)
+    }
     if name is not None and str(name) not in known:
         raise InputError(
             f"there is no summary '{name}'.{did_you_mean(str(name), known)} "
@@ -50,7 +57,7 @@ def named(name: str | None) -> Summariser:
 def keep(summarise: Summariser, runs: Sequence[StoredRun], store: Store) -> list[Table]:
     """Store each summary of these runs, unless it is there already, and return its tables."""
     shown, doubts = [], dict.fromkeys(doubt for run in runs for doubt in run.warnings)
-    for summary in summarise(runs, store) if len(runs) > 1 else ():
+    for summary in summarise(runs, store) if len(runs) > (summarise is not rank) else ():
         if (
             any(run.tags["simulated"] == "true" for run in runs)
             and "SIMULATED" not in summary.title
@@ -58,20 +65,27 @@ def keep(summarise: Summariser, runs: Sequence[StoredRun], store: Store) -> list
             summary.title += ", SIMULATED"
         tables = [Table("", cells) for cells in summary.tables.values()]
         tables[0].title, tables[-1].notes = summary.title, summary.remark.splitlines()
-        tables[-1].notes += [f"Warning: {doubt}" for doubt in doubts]
+        tables[-1].notes += [f"Warning: {doubt}" for doubt in doubts if doubt not in summary.remark]
         shown += tables
-        identity = digest([summary.title, sorted(run.id for run in runs)])[:32]
+        identity = digest(
+            [
+                summary.title,
+                summary.remark,
+                [to_csv(t) for t in summary.tables.values()],
+                sorted(run.id for run in runs),
+            ]
+        )[:32]
         with locked(store, identity):
-            stored = results.read_runs(store, runs[0].experiment)
+            earlier = results.read_runs(store, runs[0].experiment)
             if any(
-                run.tags.get("summary") == identity and run.status == "FINISHED" for run in stored
+                run.tags.get("summary") == identity and run.status == "FINISHED" for run in earlier
             ):
                 continue
             text = "\n".join(table.markdown() for table in tables)
             tags = {"summary": identity, "identity": identity, DESCRIPTION: text}
             log = RunLog(store, runs[0].experiment_id, f"Summary: {summary.title}", tags)
             files = {name: to_csv(table).encode() for name, table in summary.tables.items()}
-            log.log_files(files | summary.pictures)
+            log.log_files(files | charts.files(summary.pictures))
             log.log(summary.metrics)
             log.finish()
     return shown
@@ -138,9 +152,7 @@ def _subsets(runs: list[StoredRun]) -> Summary:
     summary = Summary(f"{len(table)} feature subsets, {runs[0].name.partition(' · ')[2]}")
     listed = shares.round().astype(int).astype(str).rename_axis(f"% of the top {top}").reset_index()
     summary.tables = {"winners.csv": chosen, "shares.csv": listed}
-    summary.pictures["shares.png"] = charts.png(
-        charts.grouped_bars(shares, f"Share of the {top} best subsets (%)")
-    )
+    summary.pictures["shares"] = charts.grouped_bars(shares, f"Share of the {top} best subsets (%)")
     summary.metrics["best_bcr"] = table["bcr"].max()
     summary.remark = "Nothing was tuned, so there is no cross-validated score to choose by."
     if "cv_bcr" in rankings:
@@ -159,8 +171,8 @@ def _subsets(runs: list[StoredRun]) -> Summary:
         points = pd.DataFrame(
             {"x": 100 * table["cv_bcr"], "y": 100 * table["bcr"], "kind": kinds}
         ).sort_values("kind", ascending=False)
-        summary.pictures["cv_against_test.png"] = charts.png(
-            charts.scatter(points, "Cross-validated BCR (%)", "Test BCR (%)")
+        summary.pictures["cv_against_test"] = charts.scatter(
+            points, "Cross-validated BCR (%)", "Test BCR (%)"
         )
     return summary
 
@@ -223,7 +235,7 @@ def leakage(runs: Sequence[StoredRun], store: Store) -> list[Summary]:
         table[f"{heading(metric)} gain"] = gains
         bars = 100 * pd.DataFrame(both).add_suffix("-patient").set_axis(names + " (" + gains + ")")
         chart = charts.grouped_bars(bars, f"{heading(metric)} (%)")
-        pictures[f"leakage_{metric}.png"] = charts.png(chart)
+        pictures[f"leakage_{metric}"] = chart
     remark = "The protocols test different beats. Only inter-patient scores hold for a new patient."
     return [Summary("What mixing patients adds", {"leakage.csv": table}, pictures, remark=remark)]
 
@@ -246,12 +258,44 @@ def _without_split(store: Store, run: StoredRun) -> dict[str, str]:
 def roc_curves(runs: Sequence[StoredRun], store: Store) -> list[Summary]:
     """The ROC curves of each board's runs in one picture."""
     summaries, drawn = [], {run.id: run for run in runs if "roc" in run.tags["extras"].split()}
-    for board in boards(frame(list(drawn.values()))):
+    for board in boards(frame(list(drawn.values())), store):
         own = [drawn[key] for key in board.rows["run_id"]]
         curves = {run.name: results.table(store, run, "roc.csv").rename(index=float) for run in own}
         areas = [f"auc_{name}" for name in own[0].tags["classes"].split()]
         table = board.table([name for name in areas if name in own[0].metrics])
-        files = {"areas.csv": table.cells.drop(columns="Id").assign(Run=list(board.rows["name"]))}
-        pictures = {"roc.png": charts.png(charts.roc(curves))}
+        files = {"areas.csv": table.cells.drop(columns="Id")}
+        pictures = {"roc": charts.roc(curves)}
         summaries.append(Summary(f"ROC curves: {board.title}", files, pictures))
+    return summaries
+
+
+def rank(runs: Sequence[StoredRun], store: Store) -> list[Summary]:
+    """The ranking of the whole experiment, so that a method joins those that were run before."""
+    summaries = []
+    for each in rankings(store, stored.of_store(store, runs[0].experiment), None):
+        table = each.table()
+        files, pictures = {"rank.csv": table.cells}, {"forest": each.forest()}
+        summaries.append(Summary(table.title, files, pictures, remark="\n".join(table.notes)))
+    return summaries
+
+
+def noise(runs: Sequence[StoredRun], store: Store) -> list[Summary]:
+    """Each method's score against the noise, for each test set. Seeds are averaged."""
+    summaries, table = [], frame(runs, settings=["noise.snr_db"])
+    table["level"] = pd.to_numeric(table["noise.snr_db"], errors="coerce").fillna(1e9)
+    for _, rows in table.sort_values("level", ascending=False).groupby("test_beats", sort=False):
+        metric, footnotes = "jk" if rows["jk"].notna().any() else "bcr", Footnotes()
+        scores = rows.pivot_table(metric, "noise", "name", sort=False)
+        by_name = rows.groupby("name")
+        scores.columns = [
+            footnotes.marked(pooled_marks(by_name.get_group(n).to_dict("records"))) for n in scores
+        ]
+        cells = scores.T.map(partial(figure, metric)).reset_index(names="Method")
+        chart = charts.lines(scores, "Noise", heading(metric))
+        title = f"{heading(metric)} against noise, on {rows['test_set'].iloc[0]}"
+        summaries.append(
+            Summary(
+                title, {"noise.csv": cells}, {"noise": chart}, remark="\n".join(footnotes.notes)
+            )
+        )
     return summaries

@@ -1,6 +1,7 @@
 """Stored runs as confusion matrices by patient."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from components.datasets.catalogue import Catalogue, first_of_group
 from components.evaluation.uncertainty import Tally
@@ -11,17 +12,16 @@ from harness.store.results import StoredRun
 
 def tallies(store: Store, runs: Sequence[StoredRun]) -> list[Tally]:
     """Of runs on the same beats. Records that any of them took for one person are one in all."""
-    tables = [results.predictions(store, run) for run in runs]
-    known = [_patients(store, run, sorted(tables[0]["record"].unique())) for run in runs]
+    classes, averaged = runs[0].tags["classes"].split(), averaged_classes(store, runs[0])
+    counted = [Tally.of(results.predictions(store, run), classes, averaged) for run in runs]
+    known = [_patients(store, run, counted[0].records) for run in runs]
     people: dict[tuple[int, str], list[str]] = {}
     for number, patients in enumerate(known):
         for record, patient in patients.items():
             people.setdefault((number, patient), []).append(record)
     names = min(known, key=lambda patients: len(set(patients.values())))
     patient_of = {record: names[first] for record, first in first_of_group(people.values()).items()}
-    classes = runs[0].tags["classes"].split()
-    averaged = averaged_classes(store, runs[0])
-    return [Tally.of(table, classes, averaged, patient_of) for table in tables]
+    return [replace(tally, patient_of=patient_of) for tally in counted]
 
 
 def averaged_classes(store: Store, run: StoredRun) -> list[str]:
@@ -37,3 +37,9 @@ def _patients(store: Store, run: StoredRun, records: list[str]) -> dict[str, str
     groups = (config["test_dataset"] or config["dataset"]).get("same_patient") or ()
     catalogue = Catalogue("", records, same_patient=groups)
     return {record: catalogue.patient(record) for record in records}
+
+
+def of_methods(store: Store, methods: Sequence[Sequence[StoredRun]]) -> list[Tally]:
+    """A tally for each method, from its seeds. All are on the same beats."""
+    each = iter(tallies(store, [run for seeds in methods for run in seeds]))
+    return [Tally.of_seeds([next(each) for _ in seeds]) for seeds in methods]

@@ -26,6 +26,7 @@ Commands, each with its own --help:
   data          download and verify a database
   export        a split's beats and features, for MATLAB, R or anything else
   leaderboard   rank the finished runs; CSV, Markdown or LaTeX
+  rank          one ranking over all test sets and seeds, with tests and a plot
   compare       the difference between two runs, with its interval
   report        one HTML page of all results
   published     our results beside the papers' own
@@ -144,9 +145,14 @@ def make_parsers() -> dict[str, ArgumentParser]:
     add("words", nargs="*", metavar="KEY=VALUE", help="like feature=d split=ds1_ds2")
 
     add = verb("leaderboard", "The latest finished run of each combination, best first.")
-    add("filters", nargs="*", metavar="GROUP=A,B", help="only runs with one of these options")
+    add(
+        "filters",
+        nargs="*",
+        metavar="KEY=A,B",
+        help="only runs with one of these options or values",
+    )
     add("--sort", default="bcr", metavar="METRIC", help="by default, bcr")
-    add("--columns", metavar="A,B", help="the metrics and groups to show")
+    add("--columns", metavar="A,B", help="the metrics, groups and settings to show")
     add(
         "--top",
         type=int,
@@ -157,7 +163,14 @@ def make_parsers() -> dict[str, ArgumentParser]:
     for form in ("csv", "markdown", "latex"):
         add(f"--{form}", metavar="FILE", help="write all rows to this file; - prints them")
 
-    add = verb("compare", "The first run less the second, on the same beats, resampling records.")
+    add = verb("rank", "Methods by their score over the patients of all test sets.")
+    add("filters", nargs="*", metavar="KEY=A,B", help="only runs with one of these values")
+    add("--metric", help="by default jk, or bcr for classes that have no jk")
+    for form in ("csv", "markdown", "latex"):
+        add(f"--{form}", metavar="FILE", help="write the table to this file; - prints it")
+    add("--figure", metavar="FILE", help="write the forest plot: .png, .pdf or .svg")
+
+    add = verb("compare", "The first run less the second, on the same beats, resampling patients.")
     add("runs", nargs=2, metavar="RUN", help=RUN_HELP)
     add("--metric", default="bcr", help="the metric to break down by record; by default, bcr")
 
@@ -198,6 +211,7 @@ def make_parsers() -> dict[str, ArgumentParser]:
     )
     add("--leads", metavar="A,B", help="the names of the record's leads A and B")
     add("--fs", type=float, metavar="HZ", help="the rate of a text file with no column of times")
+    add("--picture", choices=["png", "pdf", "svg"], default="png", help="the picture's format")
     add("--unit", metavar="UNIT", help="V, mV or uV, for a file that states none")
     add(
         "--trust",

@@ -3,6 +3,7 @@
 import sys
 import textwrap
 from argparse import Namespace
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,9 +11,12 @@ import harness
 from components.errors import InputError, did_you_mean
 from harness.cli.terminal import as_invoked, show, show_error
 from harness.config.options import DEFAULTS, GROUPS, PLAIN_KEYS, Options
+from harness.store.location import Store
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from harness.display.tables import Table
 
 TOP_OF_A_SWEEP = 20
 
@@ -94,26 +98,35 @@ def export_command(given: Namespace, options: Options) -> None:
 def leaderboard_command(given: Namespace, options: Options) -> None:
     from harness.analysis.boards import boards
     from harness.analysis.leaderboard import narrowed, require_columns
-    from harness.display.tables import to_csv
 
-    if odd := [word for word in given.filters if "=" not in word]:
-        raise InputError(f"'{odd[0]}' is not a filter. Write it like classifier=opf.")
-    filters = (word.split("=", 1) for word in given.filters)
-    where = {key: [text, *text.split(",")] for key, text in filters}
     columns = [name.strip() for name in given.columns.split(",")] if given.columns else None
-    table = harness.leaderboard(given.experiment, given.store, where=where, sort=given.sort)
+    settings = [name for name in columns or () if "." in name]
+    table = harness.leaderboard(
+        given.experiment, given.store, where=_filters(given), sort=given.sort, settings=settings
+    )
     require_columns(table, columns or ())
+    found = boards(table, Store.at(given.store))
     if "-" not in (given.csv, given.markdown, given.latex):
-        for board in boards(table):
+        for board in found:
             show(board.table(columns, given.sort, max(given.top, 0)))
-    if given.csv:
-        flags = {name: table[name].map(str).str.lower() for name in table.select_dtypes(bool)}
-        as_text = table.assign(**flags)
-        _deliver(given.csv, to_csv(narrowed(as_text, columns) if columns else as_text))
-    for form in ("markdown", "latex"):
-        if file := getattr(given, form):
-            tables = [board.table(columns, given.sort) for board in boards(table)]
-            _deliver(file, "\n".join(getattr(each, form)() for each in tables))
+    _write_forms(
+        given,
+        narrowed(table, columns) if columns else table,
+        lambda tested: [board.table(columns, given.sort, tested=tested) for board in found],
+    )
+
+
+def rank_command(given: Namespace, options: Options) -> None:
+    from harness.display.tables import Table
+
+    table = harness.rank(
+        given.metric, given.experiment, given.store, where=_filters(given), figure=given.figure
+    )
+    if "-" not in (given.csv, given.markdown, given.latex):
+        _show_attached(table)
+        for file in table.attrs["figures"]:
+            print(f"Wrote {file}")
+    _write_forms(given, table, lambda _: list(map(Table.from_plain, table.attrs["tables"])))
 
 
 def compare_command(given: Namespace, options: Options) -> None:
@@ -130,7 +143,7 @@ def report_command(given: Namespace, options: Options) -> None:
 def published_command(given: Namespace, options: Options) -> None:
     from harness.analysis import published, stored
 
-    _deliver(given.out, published.page(stored.finished(given.store, given.experiment)[1]))
+    _deliver(given.out, published.page(*stored.finished(given.store, given.experiment)))
 
 
 def score_command(given: Namespace, options: Options) -> int:
@@ -146,7 +159,9 @@ def predict_command(given: Namespace, options: Options) -> int:
     from harness.analysis import stored
     from harness.labelling.predict import Reading, predict, run_with_model
 
-    reading = Reading(given.beats, given.leads and given.leads.split(","), given.fs, given.unit)
+    reading = Reading(
+        given.beats, given.leads and given.leads.split(","), given.fs, given.unit, given.picture
+    )
     store, runs = stored.everything(given.store, given.experiment)
     run, failed = run_with_model(runs, given.run), 0
     for result in predict(store, run, given.records, given.out, reading, given.trust, options):
@@ -176,7 +191,7 @@ def _show_runs(table: "pd.DataFrame") -> int:
     skipped, failed = table.attrs["skipped"], table.attrs["failed"]
     if table.attrs["bad_input"] and len(failed) == 1:
         raise InputError(*failed.values())
-    for board in boards(table):
+    for board in boards(table, Store.shown_as(table.attrs["store"])):
         for each in board.in_full() if len(table) == 1 else [board.table(top=TOP_OF_A_SWEEP)]:
             show(each)
     _show_attached(table)
@@ -193,6 +208,35 @@ def _show_attached(table: "pd.DataFrame") -> None:
 
     for plain in table.attrs.get("tables", ()):
         show(Table.from_plain(plain))
+
+
+def _filters(given: Namespace) -> dict[str, list[str]]:
+    if odd := [word for word in given.filters if "=" not in word]:
+        raise InputError(f"'{odd[0]}' is not a filter. Write it like classifier=opf.")
+    filters = (word.split("=", 1) for word in given.filters)
+    return {key: [text, *text.split(",")] for key, text in filters}
+
+
+def _write_forms(
+    given: Namespace, table: "pd.DataFrame", tables: Callable[[bool], list["Table"]]
+) -> None:
+    """Write what --csv, --markdown and --latex ask for. `tables` is told if it is for print."""
+    from harness.analysis.citations import SIGNATURE, bibliography
+    from harness.display.tables import to_csv
+
+    if given.csv:
+        flags = {name: table[name].map(str).str.lower() for name in table.select_dtypes(bool)}
+        _deliver(given.csv, to_csv(table.assign(**flags)))
+    if given.markdown:
+        _deliver(given.markdown, "\n".join(each.markdown() for each in tables(False)))
+    if given.latex:
+        printed = tables(True)
+        _deliver(given.latex, "\n".join(each.latex() for each in printed))
+        if given.latex != "-" and (references := bibliography(printed)):
+            file = Path(given.latex).with_suffix(".bib")
+            if file.exists() and not file.read_bytes().startswith(SIGNATURE.encode()):
+                file = file.with_suffix(".harness.bib")  # the user's own stays as it is
+            _deliver(str(file), references)
 
 
 def _deliver(file: str, text: str) -> None:

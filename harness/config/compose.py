@@ -26,12 +26,13 @@ from harness.config.options import CONF, DEFAULTS, GROUPS, PLAIN_KEYS, Options, 
 from harness.config.overrides import Overrides
 from harness.config.parts import FEATURE_KEYS, escaped, signature_defaults, with_defaults
 from harness.config.seeds import list_seeds, seeded_object
-from harness.config.settings import HANDLING, Config, as_text, counted_as
+from harness.config.settings import HANDLING, NAME_SEPARATOR, Config, as_text, counted_as
 
 # Groups that count only if another group's file refers to them, as in `${distance.name}`.
 SUPPORTING = ("delineator", "distance")
 DATASETS = ("dataset", "test_dataset")
-PLOTS = ("roc", "ranges")
+PLOTS = ("roc", "ranges", "pdf", "svg")
+PARTS = ("feature", "selector", "classifier", "distance", "fusion")
 
 
 class UnknownSettingError(InputError):
@@ -76,11 +77,15 @@ def _content_digest(file: Path, version: int) -> str:
 def _compose(overrides: Overrides, options: Options, objects: Objects | None) -> Config:
     chosen = {key: value for key, value in overrides.items() if key in GROUPS}
     choices, tree = _tree(chosen, options)
-    usual, _ = _tree(
+    usual, usual_tree = _tree(
         {key: chosen[key] for key in ("dataset", "pipeline") if key in chosen}, options
     )
+    if sets := usual_tree["feature"].get("sets"):
+        usual["feature"] = "+".join(map(str, sets))
     changes = [
-        choices[group] for group in ("labels", "split", "beats") if choices[group] != usual[group]
+        choices[group]
+        for group in ("labels", "split", "beats", "noise")
+        if choices[group] != usual[group]
     ]
     changes += [f"{g}={choices[g]}" for g in ("scaler", "delineator") if choices[g] != usual[g]]
     for group, given in (objects or {}).items():
@@ -128,6 +133,7 @@ def _compose(overrides: Overrides, options: Options, objects: Objects | None) ->
         key: settings[key] for key in (*GROUPS, *PLAIN_KEYS) if key not in (*SUPPORTING, "pipeline")
     }
     config = _checked(Config(choices, kept, changes))
+    kept["name"] = _title(config, usual) if kept["name"] in (None, "") else str(kept["name"])
     warn_of_idle_settings(kept, overrides)
     for group, given in (objects or {}).items():
         seeded = seeded_object(group, given, kept["seed"])
@@ -135,6 +141,19 @@ def _compose(overrides: Overrides, options: Options, objects: Objects | None) ->
         kept[group] = own | kept[group]
         kept["force"] = True  # no digest can cover all that a live object may depend on
     return config
+
+
+def _title(config: Config, usual: Mapping[str, str]) -> str:
+    """A pipeline's name with what was changed, or else the parts' names. The seed and the noise
+    are left out, since tables show them otherwise."""
+    parts, chosen = config.name.split(NAME_SEPARATOR), config.options
+    if chosen["pipeline"] != "none":
+        swapped = [g for g in PARTS if chosen[g] not in ("", usual[g])]
+        named = [f"{g}=none" if chosen[g] == "none" else chosen[g] for g in swapped]
+        parts = [chosen["pipeline"], *named, *config.changes]
+    of_the_test = ("seed=", "snr_db=", "test_dataset.")
+    kept = [p for p in parts[1:] if p != chosen["noise"] and not p.startswith(of_the_test)]
+    return NAME_SEPARATOR.join([parts[0], *kept])
 
 
 def compose_all(
@@ -184,6 +203,8 @@ def from_file(file: Path, overrides: Overrides) -> Config:
         "pipeline",
         "store",
         "force",
+        "noise",  # release 1.0.0 has neither this
+        "name",  # nor this
     }
     if not isinstance(content, dict) or needed - content.keys():
         raise InputError(
@@ -196,6 +217,8 @@ def from_file(file: Path, overrides: Overrides) -> Config:
     config = Config.from_mapping(content)
     changes = _apply(config.settings, overrides, config.options, interpolated=False)
     warn_of_idle_settings(config.settings, overrides)
+    if config["name"] and "name" not in overrides:
+        config.settings["name"] = NAME_SEPARATOR.join([config["name"], *changes])
     return _checked(replace(config, changes=config.changes + changes))
 
 
@@ -253,7 +276,7 @@ def _apply(
     """Assign the user's settings, and describe those that change what is computed."""
     changes: list[str] = []
     for key, value in overrides.items():
-        is_text = key in ("store", "experiment") or key.endswith(".path")
+        is_text = key in ("store", "experiment", "name") or key.endswith(".path")
         if key in GROUPS or not _assign(
             tree, key, escaped(value) if is_text and interpolated else value, choices
         ):

@@ -85,7 +85,7 @@ def expand(grids: Sequence[Grid]) -> list[Overrides]:
 
 
 def _values(key: str, text: str, options: Options, multirun: bool) -> list[Any]:
-    if key in ("store", "experiment"):
+    if key in ("store", "experiment", "name"):
         return [_unquoted(text)]
     if key.endswith(".path"):
         whole = not multirun or Path(text).expanduser().exists() or _unquoted(text) != text

@@ -12,7 +12,7 @@ from harness.config.objects import OBJECT
 from harness.config.options import GROUPS
 
 # What becomes of a run, rather than what it computes.
-HANDLING = ("experiment", "store", "force", "save_model", "plots")
+HANDLING = ("name", "experiment", "store", "force", "save_model", "plots")
 # Where a dataset is kept, and what else is there. The content that a run reads counts instead.
 WHEREABOUTS = ("path", "url", "unpacked_as", "every_record", "patient")
 NAME_SEPARATOR = " · "
@@ -53,10 +53,18 @@ class Config:
         """A digest of the settings that affect the result, less the dotted keys `left_out`."""
         ignored = {
             *left_out,
-            *(f"{g}.{key}" for g in ("dataset", "test_dataset") for key in WHEREABOUTS),
+            *(f"{g}.{key}" for g in ("dataset", "test_dataset", "noise") for key in WHEREABOUTS),
         }
         pairs = flatten({key: _canonical(self[key]) for key in sorted(self.settings)})
         return digest([pair for pair in pairs if pair[0] not in (*ignored, *HANDLING)])
+
+    def approach(self) -> str:
+        """A digest of the method and its training, whatever its seed and its test set."""
+        keys = [key for key, _ in flatten(self.settings)]
+        of_the_test = [key for key in keys if key.startswith(("test_dataset.", "noise."))]
+        seeds = [key for key in keys if key.rpartition(".")[2] in ("seed", "random_state")]
+        seeds = [key for key in seeds if not key.startswith("dataset.")]
+        return self.method(*of_the_test, *seeds, "split.test", "content")[:16]
 
     def parameters(self) -> dict[str, str]:
         """Each group's option and every setting in force, as text."""
@@ -84,8 +92,8 @@ class Config:
             key: value for key, value in content.items() if key not in ("options", "changes")
         }
         return cls(
-            dict(content["options"]),
-            {"store": None, "force": False} | settings,
+            {"noise": "none"} | dict(content["options"]),
+            {"store": None, "force": False, "noise": {}, "name": None} | settings,
             list(content["changes"]),
         )
 

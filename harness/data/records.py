@@ -1,5 +1,6 @@
 """A dataset's records as a run uses them: annotations, beats and features, all cached."""
 
+import hashlib
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -45,9 +46,9 @@ class Reference:
 
 
 class Records:
-    """One of a run's datasets, with the run's way of finding beats."""
+    """One of a run's datasets, with the run's way of finding beats and, if `noisy`, its noise."""
 
-    def __init__(self, config: Config, group: str) -> None:
+    def __init__(self, config: Config, group: str, noisy: bool = False) -> None:
         self.group = group
         with self._naming_the_group():
             self.dataset = build(config[group])
@@ -65,6 +66,15 @@ class Records:
             self._lead,
             self.labels.beat_symbols,
         ]
+        self.noise = None
+        if noisy and config["noise"]:
+            self.noise = build(
+                config["noise"], **{"simulated": True} if self.dataset.simulated else {}
+            )
+            self.noise_checksum = hashlib.sha256(
+                np.array(self.noise.channels).tobytes()
+            ).hexdigest()
+            self._finding += [config["noise"], code_of(config["noise"]), self.noise_checksum]
 
     def load(self, names: Sequence[str]) -> None:
         """Fetch and check these records' files."""
@@ -138,10 +148,10 @@ class Records:
         keys = [[r, code_of(r), source_digest(__name__), self._finding] for r in recipes]
 
         def of_record(name: str) -> tuple[pd.DataFrame, bool]:
-            signals, tables, hits = cache(partial(self.dataset.signals, name)), [], []
+            signals, tables, hits = cache(partial(self.signals, name)), [], []
             for (extractor, delineator), key in zip(parts, keys, strict=True):
                 compute = partial(self._extract, name, signals, extractor, delineator)
-                sources = [self.key(name), self.side_files(name, delineator), key]
+                sources = [name, self.key(name), self.side_files(name, delineator), key]
                 is_live = OBJECT in config["feature"]  # no digest covers all that it may depend on
                 arrays, hit = (
                     (compute(), False) if is_live else cached("features", sources, compute)
@@ -153,6 +163,11 @@ class Records:
 
         results = _each(of_record, names, "features")
         return [table for table, _ in results], all(hit for _, hit in results)
+
+    def signals(self, name: str) -> Signals:
+        """What beats are found in, and features computed from."""
+        clean = self.dataset.signals(name)
+        return self.noise.added(clean, self.references[name].annotations) if self.noise else clean
 
     def is_unreadable(self, name: str) -> bool:
         return len(self.found[name].unreadable) > 0 and not len(self.found[name].samples)
@@ -207,9 +222,9 @@ class Records:
             return Found(self._finder.from_reference(annotated, reference.fs, reference.length))
 
         def search() -> Arrays:
-            return asdict(detect(self._finder, self.dataset.signals(name), self._lead))
+            return asdict(detect(self._finder, self.signals(name), self._lead))
 
-        key = [self.key(name), self._finding, source_digest(__name__)]
+        key = [name, self.key(name), self._finding, source_digest(__name__)]
         return Found(**cached("beats", key, search)[0])
 
     def _extract(

@@ -20,7 +20,7 @@ from harness.data.record_lists import describe_records
 from harness.data.records import MISSING, Records
 
 CROSS_DATABASE = "cross-database"
-DATA_GROUPS = ("dataset", "test_dataset", "labels", "split", "beats")
+DATA_GROUPS = ("dataset", "test_dataset", "labels", "split", "beats", "noise")
 _latest: dict[str, "Study"] = {}
 
 
@@ -45,8 +45,9 @@ class Study:
         self.training = self.testing = Records(config, "dataset")
         self.labels = self.training.labels
         self.names = {self.training: self.split.records(self.training.catalogue)}
-        if config["test_dataset"]:
-            self.testing = Records(config, "test_dataset")
+        self.is_crossed = bool(config["test_dataset"])
+        if self.is_crossed:
+            self.testing = Records(config, "test_dataset", noisy=True)
             self.names[self.testing] = list(self.testing.catalogue.names)
         elif not getattr(self.split, "test", True):
             raise InputError(
@@ -54,6 +55,12 @@ class Study:
             )
         for records, names in self.names.items():
             records.load(names)
+        if config["noise"] and not self.is_crossed:  # the same records, to be tested with noise
+            self.testing = Records(config, "dataset", noisy=True)
+            self.testing.references = self.training.references
+            self.testing.checksums = self.training.checksums
+        self.noise = f"{config.options['noise']} at {config['noise'].get('snr_db')} dB"
+        self.noise = self.noise if config["noise"] else "none"
         self._require_symbols()
         self.simulated = any(records.dataset.simulated for records in self.names)
 
@@ -78,12 +85,13 @@ class Study:
             for records, names in self.names.items()
             for name in names
         ]
-        return digest([*files, *people])
+        noise = [self.testing.noise_checksum] if self.testing.noise else []
+        return digest([*files, *people, *noise])
 
     @property
     def mixes_patients(self) -> bool:
         """Whether the split means to test on the people that it trains on."""
-        return self.testing is self.training and self.split.protocol == INTRA_PATIENT
+        return not self.is_crossed and self.split.protocol == INTRA_PATIENT
 
     @cached_property
     def _leaks(self) -> dict[str, str]:
@@ -91,7 +99,7 @@ class Study:
         for fold in () if self.mixes_patients else self.folds:
             trained, tested = (self._records_of(side) for side in fold)
             found |= self._kinship.leaks(self.training, trained, self.testing, tested)
-        if found and self.testing is not self.training:
+        if found and self.is_crossed:
             raise InputError(
                 f"{leaks.summary(found)}. Leave one of the two out, with "
                 "test_dataset.records=[...] or in the split."
@@ -103,7 +111,7 @@ class Study:
         """A split that leaks is intra-patient, whatever it meant to be."""
         if self._leaks:
             return INTRA_PATIENT
-        return self.split.protocol if self.testing is self.training else CROSS_DATABASE
+        return CROSS_DATABASE if self.is_crossed else self.split.protocol
 
     def doubts(self) -> list[str]:
         """The warnings about this data, which every run on it keeps."""
@@ -125,12 +133,12 @@ class Study:
         catalogue = (self.training if side == "train" else self.testing).catalogue
         names = self._records_of_any(side)
         is_whole = set(names) in (set(catalogue.names), set(catalogue.unpaced))
-        in_folds = side == "train" and len(self.folds) > 1 and self.testing is self.training
+        in_folds = side == "train" and len(self.folds) > 1 and not self.is_crossed
         return "folds of " * in_folds + describe_records(catalogue.title, names, is_whole)
 
     @property
     def beats(self) -> pd.DataFrame:
-        """`Records.beats` of every record that a fold uses; `external` marks the test dataset's."""
+        """`Records.beats` of every record that a fold uses; `external` marks those of `testing`."""
         return self._divided[0]
 
     @property
@@ -176,7 +184,7 @@ class Study:
         A missed beat has another's features, which nothing uses.
         """
         table, all_cached, first = None, True, ""
-        for records in self.names:
+        for records in dict.fromkeys([self.training, self.testing]):
             own = self.beats[self.beats["external"] == (records is not self.training)]
             spans = own.groupby("record", sort=False).indices
             # A record that is wholly unreadable has no beats to describe.
@@ -236,12 +244,7 @@ class Study:
         beats = self.training.beats(self.names[self.training]).assign(external=False)
         folds = self.split.folds(beats, self.training.catalogue)
         if self.testing is not self.training:
-            trained = beats["record"][np.any([fold.train for fold in folds], axis=0)].unique()
-            kept = beats["record"].isin(trained).to_numpy()
-            others = self.testing.beats(self.names[self.testing]).assign(external=True)
-            beats = pd.concat([beats[kept], others], ignore_index=True)
-            test = beats["external"].to_numpy()
-            folds = [Fold(np.pad(fold.train[kept], (0, len(others))), test) for fold in folds]
+            beats, folds = self._with_own_test_beats(beats, folds)
         labelled = _has_class(beats)
         for side in Fold._fields:
             masks = [labelled & getattr(fold, side) for fold in folds]
@@ -251,6 +254,30 @@ class Study:
                     f"{', '.join(self.labels.classes)}. Choose other records or other labels."
                 )
         return beats, folds
+
+    def _with_own_test_beats(
+        self, beats: pd.DataFrame, folds: list[Fold]
+    ) -> tuple[pd.DataFrame, list[Fold]]:
+        """The split's training records, then those of the test dataset or the noisy copies."""
+        trained, tested = (
+            beats["record"][np.any(side, axis=0)].unique() for side in zip(*folds, strict=True)
+        )
+        others = self.testing.beats(self.names[self.testing] if self.is_crossed else list(tested))
+        kept, is_false = (
+            beats["record"].isin(trained).to_numpy(),
+            (others["true"] == NO_BEAT).to_numpy(),
+        )
+        places = [pd.MultiIndex.from_frame(each[["record", "sample"]]) for each in (beats, others)]
+        moved = []
+        for fold in folds:
+            test = np.ones(len(others), bool)
+            if not self.is_crossed:
+                in_record = others["record"].isin(beats["record"][fold.test].unique())
+                test = np.where(is_false, in_record, places[1].isin(places[0][fold.test]))
+            moved.append(
+                Fold(np.pad(fold.train[kept], (0, len(others))), np.pad(test, (kept.sum(), 0)))
+            )
+        return pd.concat([beats[kept], others.assign(external=True)], ignore_index=True), moved
 
     def _is_current(self) -> bool:
         """Whether the folders still hold these records, and no others."""

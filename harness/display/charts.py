@@ -16,6 +16,7 @@ COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, "#000000", GREY)
 MARKERS = "os^Dv<>P"
 TOP_FEATURES = 20
 MOST_RANGES = 12
+FORMATS = ("png", "pdf", "svg")
 
 # A decorator for whatever draws. It leaves the settings of the user's own plots as they were.
 styled = matplotlib.rc_context(
@@ -26,6 +27,8 @@ styled = matplotlib.rc_context(
         "font.size": 9,
         "legend.frameon": False,
         "text.parse_math": False,  # a name with $ in it is no formula
+        "pdf.fonttype": 42,  # journals refuse type 3
+        "svg.fonttype": "none",  # text stays text
     }
 )
 
@@ -37,6 +40,19 @@ def png(figure: Figure, dpi: int = 110) -> bytes:
         buffer, format="png", dpi=dpi, metadata={"Software": None}, pil_kwargs={"compress_level": 3}
     )
     return buffer.getvalue()
+
+
+@styled
+def drawn(figure: Figure, form: str) -> bytes:
+    """The content of a file in one of FORMATS."""
+    if form == "png":
+        return png(figure)
+    figure.savefig(buffer := io.BytesIO(), format=form)
+    return buffer.getvalue()
+
+
+def files(figures: Mapping[str, Figure], formats: Sequence[str] = FORMATS) -> dict[str, bytes]:
+    return {f"{name}.{form}": drawn(own, form) for name, own in figures.items() for form in formats}
 
 
 def panels(count: int, columns: int, width: float, height: float) -> tuple[Figure, list[Any]]:
@@ -187,6 +203,39 @@ def scatter(points: pd.DataFrame, x_label: str, y_label: str, log_x: bool = Fals
     if log_x:
         axes.xaxis.set(major_formatter="{x:g}", minor_formatter=lambda *_: "")
     figure.legend(loc="outside upper center", ncols=4)
+    return figure
+
+
+@styled
+def forest(rows: pd.DataFrame, by_set: pd.DataFrame, label: str, title: str) -> Figure:
+    """For each method, its `score` between `low` and `high`; and beneath, each test set's score."""
+    figure, [axes] = panels(1, 1, 7.5, 1.5 + 0.36 * len(rows))
+    places = np.arange(len(rows))
+    axes.hlines(places, rows["low"], rows["high"], "black", linewidth=1.2)
+    axes.scatter(
+        rows["score"], places, 36, "black", marker="D", label=" All patients, 95% interval"
+    )
+    sets = by_set.items() if by_set.shape[1] > 1 else ()
+    for (name, scores), colour, marker in zip(sets, cycle(COLOURS), cycle(MARKERS)):
+        axes.scatter(scores, places + 0.25, 18, colour, marker=marker, label=f" {name}")
+    axes.set(yticks=places, yticklabels=rows.index, xlabel=label, ylim=(len(rows) - 0.4, -0.6))
+    axes.grid(axis="x", color="#E5E5E5")
+    axes.set_axisbelow(True)
+    figure.suptitle(title, wrap=True, fontsize=9)
+    figure.legend(loc="outside lower center", ncols=3)
+    return figure
+
+
+@styled
+def lines(table: pd.DataFrame, x_label: str, y_label: str) -> Figure:
+    """A line for each column, over the rows in their order."""
+    figure, [axes] = panels(1, 1, 7.5, 3.8)
+    for (name, values), colour, marker in zip(table.items(), cycle(COLOURS), cycle(MARKERS)):
+        axes.plot(
+            list(map(str, table.index)), values, color=colour, marker=marker, label=f" {name}"
+        )
+    axes.set(xlabel=x_label, ylabel=y_label)
+    figure.legend(loc="outside right upper")
     return figure
 
 

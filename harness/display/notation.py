@@ -16,6 +16,8 @@ _NAMES = {
     "jk": "jκ",
     "qrs_se": "QRS Se",
     "qrs_ppv": "QRS +P",
+    "jk_swing": "jκ swing",
+    "bcr_swing": "BCR swing",
     "rejected": "Rej",
     "coverage": "Cover",
 }
@@ -61,3 +63,11 @@ def interval(metric: str, metrics: Mapping[str, float]) -> str:
     if pd.isna(metrics.get(f"{metric}_low")):
         return UNDEFINED
     return "–".join(figure(metric, metrics[f"{metric}_{end}"]) for end in ("low", "high"))
+
+
+def p_value(p: float) -> str:
+    return UNDEFINED if pd.isna(p) else "<0.001" if p < 0.001 else f"{p:.3f}"
+
+
+def mean_and_sd(metric: str, mean: float | None, sd: float | None) -> str:
+    return figure(metric, mean) + ("" if pd.isna(sd) else f" ± {figure(metric, sd)}")

@@ -23,6 +23,8 @@ _LATEX = {
     "κ": r"$\kappa$",
     "–": "--",
     "−": "$-$",
+    "±": r"$\pm$",
+    "µ": r"$\mu$",
     "†": r"\dag{}",
     "\n": " ",
 } | {character: f"\\{character}" for character in "&%$#_{}"}
@@ -30,19 +32,24 @@ _LATEX = {
 
 @dataclass
 class Table:
-    """Cells of text, with what must be read above and below them."""
+    """Cells of text, with what must be read above and below them.
+
+    In print, the cells that are `bold` are named by row and column, and a row may cite a paper.
+    """
 
     title: str
     cells: pd.DataFrame
     notes: list[str] = field(default_factory=list)
+    bold: list[tuple[int, str]] = field(default_factory=list)
+    citations: dict[int, str] = field(default_factory=dict)
 
     def as_plain(self) -> dict[str, Any]:
         """Lists and text only, which can travel in a DataFrame's `attrs`."""
-        return {"title": self.title, "cells": self.cells.to_dict("list"), "notes": self.notes}
+        return vars(self) | {"cells": self.cells.to_dict("list")}
 
     @classmethod
     def from_plain(cls, plain: dict[str, Any]) -> "Table":
-        return cls(plain["title"], pd.DataFrame(plain["cells"]), plain["notes"])
+        return cls(**plain | {"cells": pd.DataFrame(plain["cells"])})
 
     def markdown(self) -> str:
         title = [f"**{markdown_text(self.title)}**\n"] if self.title else []
@@ -51,15 +58,22 @@ class Table:
 
     def latex(self) -> str:
         """For the booktabs package. A run's id means nothing in print, so it is left out."""
-        cells = self.cells.drop(columns="Id", errors="ignore")
-        header, *rows = (
-            " & ".join(map(latex_text, row)) + r" \\" for row in [cells.columns, *cells.to_numpy()]
-        )
+        cells = self.cells.drop(columns="Id", errors="ignore").reset_index(drop=True)
         alignment = "".join("r" if is_figures(cells[name]) else "l" for name in cells)
-        lines = [r"\begin{table}", r"\centering", rf"\caption{{{latex_text(self.title)}}}"]
+        typeset = cells.map(latex_text)
+        for row, column in self.bold:
+            typeset.loc[row, column] = rf"\textbf{{{typeset.loc[row, column]}}}"
+        for row, key in self.citations.items():
+            typeset.iloc[row, 0] += rf"~\cite{{{key}}}"
+        header, *rows = (
+            " & ".join(row) + r" \\" for row in [map(latex_text, cells), *typeset.to_numpy()]
+        )
+        label = "-".join(re.findall("[a-z0-9]+", self.title.lower()))
+        lines = [r"\begin{table}", r"\centering\footnotesize\setlength{\tabcolsep}{3pt}"]
+        lines += [rf"\caption{{{latex_text(self.title)}}}", rf"\label{{tab:{label}}}"]
         lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", header, r"\midrule", *rows]
         lines += [r"\bottomrule", r"\end{tabular}"]
-        lines += [rf"\par{{\footnotesize {latex_text(note)}}}" for note in self.notes]
+        lines += [rf"\par{{\raggedright\scriptsize {latex_text(note)}\par}}" for note in self.notes]
         return "\n".join([*lines, r"\end{table}", ""])
 
 
@@ -95,11 +109,15 @@ def to_markdown(cells: pd.DataFrame) -> str:
 
 
 def latex_text(text: object) -> str:
-    return "".join(_LATEX.get(character, character) for character in str(text))
+    """A character that plain LaTeX cannot set is written as its number."""
+    return "".join(
+        _LATEX.get(c, c if c.isprintable() and ord(c) < 0x100 else f"U+{ord(c):04X}")
+        for c in str(text)
+    )
 
 
 def is_figures(column: pd.Series) -> bool:
-    return all(re.fullmatch(r"[-+−–\d.,% ±<]*|.* to .*", str(cell)) for cell in column)
+    return all(re.fullmatch(r"[-+−–\d.,% ±<*]*|.* to .*", str(cell)) for cell in column)
 
 
 def write_file(file: Path, content: str | bytes) -> None:

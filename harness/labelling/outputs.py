@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ from harness.display.tables import to_csv
 from harness.store.saved_model import SavedModel
 
 ANNOTATOR = "pred"
-EXTENSIONS = (ANNOTATOR, "csv", "counts.csv", "unreadable.csv", "png")
+EXTENSIONS = (ANNOTATOR, "csv", "counts.csv", "unreadable.csv", *charts.FORMATS)
 # The note on the first mark of our annotation files. No file without it is ever replaced.
 SIGNATURE = "predicted by heartbeat-harness"
 QUALITY, UNREADABLE, READABLE = "~", 0x33, 0  # WFDB's symbol, and its subtypes
@@ -44,7 +45,12 @@ def place_for(path: Path, out: Path) -> Path:
 
 
 def files(
-    table: pd.DataFrame, found: Found, signals: Signals, model: SavedModel, simulated: bool
+    table: pd.DataFrame,
+    found: Found,
+    signals: Signals,
+    model: SavedModel,
+    simulated: bool,
+    form: str,
 ) -> dict[str, bytes]:
     """The content of each, by its extension."""
     return {
@@ -52,7 +58,7 @@ def files(
         "csv": to_csv(table.round({"time_s": 4})).encode(),
         "counts.csv": to_csv(counts(table, model)).encode(),
         "unreadable.csv": to_csv(found.stretches(signals.fs)).encode(),
-        "png": _picture(table, found, signals, model.leads[0], simulated),
+        form: charts.drawn(_picture(table, found, signals, model.leads[0], simulated), form),
     }
 
 
@@ -86,7 +92,7 @@ def _annotation_file(table: pd.DataFrame, found: Found, fs: float, model: SavedM
 @charts.styled
 def _picture(
     table: pd.DataFrame, found: Found, signals: Signals, lead: str, simulated: bool
-) -> bytes:
+) -> Any:
     """Strips of ten seconds: where the longest unreadable stretch begins, round an example of each
     class, and then spread over the record."""
     size, labels = round(STRIP_S * signals.fs), table.set_index("sample")["predicted"]
@@ -108,4 +114,4 @@ def _picture(
         f"Record {signals.path.name}, lead {lead} ({signals.names.get(lead)}): "
         f"predicted classes{trained}. For research, not diagnosis."
     )
-    return charts.png(figure)
+    return figure

@@ -24,12 +24,13 @@ STRETCHES_LISTED = 5
 
 @dataclass(frozen=True)
 class Reading:
-    """How to read the recordings. None leaves a choice to the model or to the file."""
+    """How to read and draw the recordings. None leaves a choice to the model or to the file."""
 
     beats: str | None = None
     leads: Sequence[str] | None = None
     fs: float | None = None
     unit: str | None = None
+    picture: str = "png"
 
     def __post_init__(self) -> None:
         require_positive("--fs", self.fs, or_null=True)
@@ -87,7 +88,7 @@ def _label(
     stem = outputs.place_for(path, out)
     found = model.find(signals, finder)
     table = model.classify(signals, found)
-    files = outputs.files(table, found, signals, model, simulated)
+    files = outputs.files(table, found, signals, model, simulated, reading.picture)
     for extension, content in files.items():
         write_file(beside(stem, extension), content)
 

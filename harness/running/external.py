@@ -1,10 +1,11 @@
 """Predictions that were made elsewhere, as a run on the same leaderboard."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,8 @@ from harness.config.overrides import single
 from harness.config.settings import HANDLING, Config
 from harness.data.records import MISSING
 from harness.data.study import Study
-from harness.running.job import execute
+from harness.running.fit_report import describe_scores
+from harness.running.job import FAILED, execute
 from harness.running.outcome import ANSWER_COLUMNS, Outcome, detection_scores, score_answers
 from harness.running.plan import Plan
 from harness.running.prediction_files import SYMBOL, TABLE_SUFFIXES, read_predictions
@@ -30,9 +32,11 @@ from harness.store.location import Store
 from harness.store.tracking import open_experiment
 
 # The groups that say which beats are tested. The others describe a method, which this has none of.
-TEST_GROUPS = ("dataset", "test_dataset", "labels", "split")
+TEST_GROUPS = ("dataset", "test_dataset", "labels", "split", "noise")
 # What `load` takes may be given again, and is of no account. These may not.
-OF_A_FIT = ("scaler", "selector", "classifier", "distance", "fusion", "save_model", "plots")
+OF_A_FIT = ("scaler", "selector", "classifier", "distance", "fusion", "save_model")
+
+Source: TypeAlias = Path | pd.DataFrame
 
 
 def score(predictions: Any, words: Sequence[str], name: str | None, options: Options) -> Batch:
@@ -53,33 +57,52 @@ def score(predictions: Any, words: Sequence[str], name: str | None, options: Opt
                 f"{key} has no bearing on predictions made elsewhere. "
                 f"Give only {', '.join(TEST_GROUPS)} and the like."
             )
-    config = compose(overrides, options)
+    config, config_name = compose(overrides, options), overrides.get("name")
     study = Study.of(config)
     rates = {record: reference.fs for record, reference in study.testing.references.items()}
     catalogue = study.testing.catalogue
     # An export's training rows may come back too, and be another dataset's.
     trained = [name for name in study.names[study.training] if name not in catalogue.names]
-    given = read_predictions(
-        sources, replace(catalogue, names=[*catalogue.names, *trained]), study.labels, rates
-    )
-    answers = _answers(study, given)
+    known = replace(catalogue, names=[*catalogue.names, *trained])
+    seeds = _as_seeds(sources, lambda files: read_predictions(files, known, study.labels, rates))
+    all_answers = [_answers(study, given) for _, given in seeds]
+    contents = [digest(answers.to_csv(index=False)) for answers in all_answers]
 
-    content = digest(answers.to_csv(index=False))
-    external = _external(config, name or _default_name(sources[0], list(rates)))
-    if not name:  # only a name that the user gave says that two files are the same method
-        external.settings["content"] = content[:16]
-    plan = Plan(external, study.checksum(config), digest([content, source_digest(__name__)]))
+    external = _external(config, name or config_name or _default_name(sources[0], list(rates)))
+    if not name and not config_name:  # only a name that the user gave says that two are one method
+        external.settings["content"] = (contents[0] if len(seeds) == 1 else digest(contents))[:16]
     store, experiment = Store.at(config["store"]), external["experiment"]
     experiment_id = open_experiment(store, experiment, "Predictions made elsewhere, scored here.")
     for assumption in study.assumptions:
         listener().note(assumption)
-    for old in results.latest_finished(results.read_runs(store, experiment, plan.combination)):
-        if not plan.is_met_by(old):
-            listener().note(f"This takes the row of run {old.id[:8]}, which has the same name.")
-    verdict = execute(plan, store, experiment_id, lambda _: _outcome(study, answers, sources[0]))
-    runs = results.read_runs(store, experiment, plan.combination)
-    finished = [run for run in results.latest_finished(runs) if run.id == verdict.run_id]
-    return Batch(store, finished, [] if finished else [verdict])
+    batch = Batch(store, [], [])
+    for number, (answers, content) in enumerate(zip(all_answers, contents, strict=True)):
+        seeded = replace(external, settings=external.settings | {"seed": config["seed"] + number})
+        plan = Plan(seeded, study.checksum(config), digest([content, source_digest(__name__)]))
+        for old in results.latest_finished(results.read_runs(store, experiment, plan.combination)):
+            if not plan.is_met_by(old):
+                listener().note(f"This takes the row of run {old.id[:8]}, which has the same name.")
+        verdict = execute(
+            plan, store, experiment_id, partial(_outcome, study, answers, seeds[number][0])
+        )
+        runs = results.latest_finished(results.read_runs(store, experiment, plan.combination))
+        batch.runs += [run for run in runs if run.id == verdict.run_id]
+        batch.failures += [verdict] * (verdict.status == FAILED)
+    return batch
+
+
+def _as_seeds(
+    sources: Sequence[Source], read: Callable[[Sequence[Source]], pd.DataFrame]
+) -> list[tuple[Source, pd.DataFrame]]:
+    """Tables of the same records are the seeds of one method. Other files are parts of one run."""
+    is_tables = all(not isinstance(s, Path) or s.suffix.lower() in TABLE_SUFFIXES for s in sources)
+    if len(sources) > 1 and is_tables:
+        tables = [read([source]) for source in sources]
+        beats = [set(zip(t["record"], t["fold"], strict=True)) for t in tables]
+        shared = tables[0].merge(tables[1], on=["record", "sample", "fold"])
+        if all(own == beats[0] for own in beats) and 2 * len(shared) > len(tables[0]):
+            return list(zip(sources, tables, strict=True))
+    return [(sources[0], read(sources))]
 
 
 def _default_name(file: Path | pd.DataFrame, records: list[str]) -> str:
@@ -93,7 +116,10 @@ def _default_name(file: Path | pd.DataFrame, records: list[str]) -> str:
 
 def _external(config: Config, name: str) -> Config:
     options = {group: option * (group in TEST_GROUPS) for group, option in config.options.items()}
-    settings = {key: config[key] for key in (*TEST_GROUPS, "seed", *HANDLING)} | {"external": name}
+    settings = {key: config[key] for key in (*TEST_GROUPS, "seed", *HANDLING)} | {
+        "external": name,
+        "name": name,
+    }
     settings["experiment"] = config["experiment"] or config.options["dataset"]
     if config.options["beats"] != DEFAULTS["beats"]:  # what that detector misses is not left out
         options["beats"], settings["beats"] = config.options["beats"], config["beats"]
@@ -129,6 +155,8 @@ def _answers(study: Study, given: pd.DataFrame) -> pd.DataFrame:
                 column: np.append(own[column].to_numpy(object), NO_BEAT)[matched["row"]]
                 for column in ("predicted", "where")
             }
+            for column in own.filter(like="score_"):
+                taken[column] = np.append(own[column], np.nan)[matched["row"]]
             taken["symbol"] = np.append(own[SYMBOL].to_numpy(object), "")[matched["row"]]
             parts.append(matched[ANSWER_COLUMNS].assign(fold=fold, **taken))
     answers = pd.concat(parts, ignore_index=True)
@@ -157,7 +185,7 @@ def _require_sound(own: pd.DataFrame, record: str, study: Study) -> None:
         )
 
 
-def _outcome(study: Study, answers: pd.DataFrame, source: Path | pd.DataFrame) -> Outcome:
+def _outcome(study: Study, answers: pd.DataFrame, source: Source, plan: Plan) -> Outcome:
     scored = answers[answers["true"] != UNSCORED]
     is_beat, is_missed = scored["true"] != NO_BEAT, scored["detected"] == MISSING
     undetected = study.beats[study.beats["detected"] == MISSING]
@@ -169,6 +197,10 @@ def _outcome(study: Study, answers: pd.DataFrame, source: Path | pd.DataFrame) -
     outcome.tags |= {"external": "true", "trained_on": "unknown"}
     if isinstance(source, Path):
         outcome.tags["source"] = "/".join(source.absolute().parts[-2:])
+    if any(column.startswith("score_") for column in answers):
+        describe_scores(outcome)
+    elif "roc" in plan.config["plots"]:
+        raise InputError("ROC curves need class scores. Add columns like score_S, or drop plots.")
     if reason:
         outcome.tags["withheld"] = reason
         outcome.warnings.append(reason)

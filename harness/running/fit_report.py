@@ -27,7 +27,9 @@ def describe_fits(
     outcome.metrics["n_features"] = float(np.mean([len(note.features) for note in notes]))
     if judged := [value for note in notes for value in note.cv_bcr]:
         outcome.metrics["cv_bcr"] = float(np.mean(judged))
-    outcome.tags["fit_cached"] = str(any(result.from_cache for result in results)).lower()
+    outcome.tags["fit_cached"] = str(
+        any(r.from_cache or r.notes.is_reused for r in results)
+    ).lower()
     outcome.warnings += [message for note in notes for message in note.warnings]
 
     for key in dict.fromkeys(key for note in notes for key in note.tuned):
@@ -39,19 +41,20 @@ def describe_fits(
         selection = pd.concat(folds, names=["fold"]).reset_index("fold")
         outcome.files["selected_features.csv"] = to_csv(selection).encode()
         if (scored := folds[len(folds) - 1].dropna()).size:
-            outcome.files["feature_scores.png"] = charts.png(charts.feature_scores(scored))
+            outcome.figures["feature_scores"] = charts.feature_scores(scored)
         if scored["scope"].str.contains("-").any():
-            outcome.files["feature_scores_total.png"] = charts.png(
-                charts.total_feature_scores(scored)
-            )
+            outcome.figures["feature_scores_total"] = charts.total_feature_scores(scored)
     if "ranges" in plots:
-        outcome.files["ranges.png"] = charts.png(
-            charts.ranges(last.train, last.labels, notes[-1].features)
-        )
+        outcome.figures["ranges"] = charts.ranges(last.train, last.labels, notes[-1].features)
     if "roc" in plots:
-        curves = _roc(outcome)
-        outcome.files["roc.csv"] = to_csv(curves.reset_index()).encode()
-        outcome.files["roc.png"] = charts.png(charts.roc({"": curves}))
+        describe_scores(outcome)
+
+
+def describe_scores(outcome: Outcome) -> None:
+    """The ROC curves of the predictions' class scores."""
+    curves = _roc(outcome)
+    outcome.files["roc.csv"] = to_csv(curves.reset_index()).encode()
+    outcome.figures["roc"] = charts.roc({"": curves})
 
 
 def _roc(outcome: Outcome) -> pd.DataFrame:

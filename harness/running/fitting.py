@@ -1,15 +1,19 @@
 """One fold: fit, predict, and note what the fit chose."""
 
 import json
+import pickle
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
+import cloudpickle
+import joblib
 import numpy as np
 import pandas as pd
 
 from components.answers import checked_answers
+from components.errors import warn
 from components.fitting import fit_with
 from components.fusion import Fusion
 from components.kernels import working_time
@@ -30,6 +34,7 @@ class FitNotes:
     cv_bcr: list[float] = field(default_factory=list)
     selection: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    is_reused: bool = False
 
 
 @dataclass
@@ -51,6 +56,14 @@ class FoldData:
     test: pd.DataFrame
 
 
+@dataclass(frozen=True)
+class SharedFit:
+    """Says to keep a fit in the cache, under the digest of its `settings` and of its data."""
+
+    settings: str
+    afresh: bool
+
+
 @contextmanager
 def timed(seconds: dict[str, float], name: str) -> Iterator[None]:
     """Add the block's duration to `seconds[name]`, less any time spent compiling."""
@@ -59,13 +72,20 @@ def timed(seconds: dict[str, float], name: str) -> Iterator[None]:
     seconds[name] = seconds.get(name, 0.0) + working_time() - started
 
 
-def run_fold(model: Any, data: FoldData, with_scores: bool, key: Any, refit: bool) -> FoldResult:
+def run_fold(
+    model: Any,
+    data: FoldData,
+    with_scores: bool,
+    key: Any,
+    refit: bool,
+    shared: SharedFit | None = None,
+) -> FoldResult:
     """Fit a copy of the model, and classify the test beats.
 
     A fusion's opinions are cached under `key`, so that another rule needs no second fit.
     """
     if not isinstance(model, Fusion):
-        fitted, notes = _fit(model, data)
+        fitted, notes = _fit_once(model, data, shared)
         with timed(notes.seconds, "predict_s"):
             predicted = checked_answers(fitted.predict(data.test), fitted.classes_, len(data.test))
         scores = fitted.predict_proba(data.test) if with_scores else None
@@ -74,7 +94,7 @@ def run_fold(model: Any, data: FoldData, with_scores: bool, key: Any, refit: boo
     fresh = []
 
     def consult() -> Arrays:
-        fitted, notes = _fit(model, data)
+        fitted, notes = _fit_once(model, data, shared)
         with timed(notes.seconds, "predict_s"):
             opinions = fitted.opinions(data.test)
         fresh.append(fitted)
@@ -87,6 +107,28 @@ def run_fold(model: Any, data: FoldData, with_scores: bool, key: Any, refit: boo
     return FoldResult(
         notes, classes, model.decide(classes, opinions), by_lead, scores, not fresh, *fresh
     )
+
+
+def _fit_once(model: Any, data: FoldData, shared: SharedFit | None) -> tuple[Any, FitNotes]:
+    if shared is None:
+        return _fit(model, data)
+    made = []
+
+    def fit() -> Arrays:
+        made.append(_fit(model, data))
+        try:
+            return {"fit": np.frombuffer(cloudpickle.dumps(made[0]), np.uint8)}
+        except Exception:  # a user's model may hold anything
+            warn("this model cannot be pickled, so it is fitted again for each test set.")
+            return {}
+
+    table = np.ascontiguousarray(data.train.to_numpy())
+    key = [shared.settings, joblib.hash([list(data.train), table, data.labels, data.context])]
+    stored, _ = cached("fits", key, fit, refresh=shared.afresh)
+    if made or not stored:
+        return made[0] if made else _fit(model, data)
+    fitted, notes = pickle.loads(stored["fit"].tobytes())
+    return fitted, replace(notes, is_reused=True)
 
 
 def _fit(model: Any, data: FoldData) -> tuple[Any, FitNotes]:

@@ -10,8 +10,10 @@ from components.errors import InputError, StorageError, warn
 from components.progress import collected_warnings, listener
 from harness.config.parts import build, with_defaults
 from harness.data.study import Study
+from harness.display import charts
 from harness.display.notation import MADE_ELSEWHERE
 from harness.display.tables import markdown_text
+from harness.running.fitting import SharedFit
 from harness.running.outcome import Outcome
 from harness.running.plan import Plan
 from harness.running.provenance import environment_tags
@@ -64,7 +66,9 @@ def _evaluate(plan: Plan) -> Outcome:
             "the records or the code differ from those that this sweep was planned with. Run the "
             "command again; workers must have the same files and library versions as its machine."
         )
-    outcome = evaluate(plan.config, study, plan.fit_key)
+    afresh = plan.config["force"] and not plan.follows
+    shared = SharedFit(plan.training, afresh) if plan.shares_fit else None
+    outcome = evaluate(plan.config, study, plan.fit_key, shared)
     if outcome.model is not None:
         from harness.store.saved_model import model_files
 
@@ -86,6 +90,8 @@ def _attempt(
         "identity": plan.identity,
         "combination": plan.combination,
         "method": config.method()[:32],
+        "approach": config.approach(),
+        "name": config["name"] or config.name,
         "data_checksum": plan.data,
         "code_digest": plan.code[:16],
         "components": json.dumps(plan.components()),
@@ -100,11 +106,13 @@ def _attempt(
         extras = {
             name for name in plan.extras if name != "model" or "model/MLmodel" in outcome.files
         }
+        extras |= {"roc"} if "roc.csv" in outcome.files else set()
         outcome.tags |= {"extras": " ".join(sorted(extras))} | _warning_tag(messages)
         outcome.tags[DESCRIPTION] = _description(outcome, messages)
         if messages:
             files["warnings.txt"] = "".join(f"{message}\n" for message in messages).encode()
-        log.log_files(files | outcome.files)
+        formats = ["png", *(plot for plot in config["plots"] if plot in charts.FORMATS)]
+        log.log_files(files | outcome.files | charts.files(outcome.figures, formats))
         _log_datasets(log, plan)
         if "external" not in outcome.tags:  # the time that scoring takes says nothing of a method
             outcome.metrics["total_s"] = perf_counter() - started

@@ -18,6 +18,7 @@ from harness.display import charts
 from harness.display.tables import to_csv
 
 ANSWER_COLUMNS = ["record", "sample", "detected", "true"]
+SWINGING = ("jk", "bcr")
 MOST_REJECTED = 0.5  # of a class's beats, before its figures get a warning
 
 
@@ -28,6 +29,7 @@ class Outcome:
     parameters: dict[str, str] = field(default_factory=dict)
     tags: dict[str, str] = field(default_factory=dict)
     files: dict[str, bytes] = field(default_factory=dict)
+    figures: dict[str, Any] = field(default_factory=dict)  # by file name, less its extension
     warnings: list[str] = field(default_factory=list)
     model: Any = None
     leads: list[str] = field(default_factory=list)  # that the model needs
@@ -58,7 +60,7 @@ def score_answers(study: Study, answers: pd.DataFrame, withheld: Collection[str]
         ).mean()
 
     def shown(table: pd.DataFrame) -> pd.DataFrame:
-        ends = ("", "_low", "_high", "_sd")
+        ends = ("", "_low", "_high", "_sd", "_swing")
         return table.drop(
             columns=[name + end for name in withheld for end in ends], errors="ignore"
         )
@@ -84,7 +86,7 @@ def score_answers(study: Study, answers: pd.DataFrame, withheld: Collection[str]
         tables["ec57.csv"] = shown(_ec57(study, answers, by_fold=repeats > 1))
     files = {name: to_csv(table.reset_index()).encode() for name, table in tables.items()}
     files["predictions.parquet"] = _parquet(predictions)
-    files["confusion.png"] = charts.png(charts.confusion(confusion, study.simulated))
+    figures = {"confusion": charts.confusion(confusion, study.simulated)}
 
     tested = f"{predictions['record'].nunique()} {study.testing.catalogue.title}"
     tags = {
@@ -97,9 +99,13 @@ def score_answers(study: Study, answers: pd.DataFrame, withheld: Collection[str]
         "trained_on": study.described("train"),
         "assumptions": "\n".join(study.assumptions),
     }
+    tags["noise"] = study.noise
+    for metric in SWINGING:
+        if metric not in withheld and (swing := tally.swing(metric)):
+            tags[f"{metric}_swing_patient"], metrics[f"{metric}_swing"] = swing
     defined = shown(pd.DataFrame([metrics], dtype=float)).iloc[0].dropna().to_dict()
     doubts = [*study.doubts(), *_of_rejections(predictions[is_beat], labels.averaged)]
-    return Outcome(predictions, defined, tags=tags, files=files, warnings=doubts)
+    return Outcome(predictions, defined, tags=tags, files=files, figures=figures, warnings=doubts)
 
 
 def detection_scores(predictions: pd.DataFrame) -> dict[str, float]:

@@ -1,5 +1,6 @@
 """Checking every combination, and giving it an identity, before any is run."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -26,6 +27,9 @@ class Plan:
     config: Config
     data: str
     code: str
+    # Other runs of its sweep have the same training, and one before it makes the fit afresh.
+    shares_fit: bool = field(default=False, compare=False)
+    follows: bool = field(default=False, compare=False)
 
     @classmethod
     def of(cls, config: Config, study: Study) -> "Plan":
@@ -35,7 +39,8 @@ class Plan:
 
     @property
     def combination(self) -> str:
-        return digest([self.config.options, self.config.method(), self.data])[:32]
+        options = {g: name for g, name in self.config.options.items() if g != "noise"}
+        return digest([options, self.config.method(), self.data])[:32]
 
     @property
     def identity(self) -> str:
@@ -54,6 +59,14 @@ class Plan:
     def row(self) -> tuple[str, str]:
         return self.config["experiment"], self.combination
 
+    @property
+    def training(self) -> str:
+        """A digest of what a fit depends on, besides its table and labels."""
+        groups = ("feature", "scaler", "selector", "classifier", "fusion")
+        settings = [self.config[group] for group in groups]
+        codes = [code_of(each) for each in settings]
+        return digest([settings, codes, source_digest(runner.__name__)])
+
     def components(self) -> dict[str, str]:
         """A digest of each class and option file that the run uses, by name."""
         found = dict(self.config.files)
@@ -67,6 +80,8 @@ class Plan:
     def is_met_by(self, run: StoredRun | None) -> bool:
         """Whether a finished run already is what this plan would make."""
         if run is None or run.tags["identity"] != self.identity:
+            return False
+        if run.tags.get("name", self.config["name"]) != self.config["name"] and self.config["name"]:
             return False
         return self.extras <= set(run.tags.get("extras", "").split())
 
@@ -104,7 +119,18 @@ def make_agenda(configs: Sequence[Config], default_experiment: str | None) -> Ag
             agenda.skipped[config.name] = str(error)
     if not agenda.plans:
         raise InputError(next(iter(agenda.skipped.values())))
+    agenda.plans = _sharing_fits(agenda.plans)
     return agenda
+
+
+def _sharing_fits(plans: Sequence[Plan]) -> list[Plan]:
+    """Mark the runs that differ only in what they are tested on."""
+    keys = [(plan.config.approach(), plan.config["seed"]) for plan in plans]
+    counts, first = Counter(keys), {key: place for place, key in reversed(list(enumerate(keys)))}
+    return [
+        replace(plan, shares_fit=counts[key] > 1, follows=first[key] < place)
+        for place, (plan, key) in enumerate(zip(plans, keys, strict=True))
+    ]
 
 
 def _check_parts(config: Config) -> None:

@@ -1,5 +1,6 @@
 """Reading predictions as people save them: CSV in any dialect, Parquet, or WFDB annotations."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
@@ -31,6 +32,7 @@ def read_predictions(
     test records. A beat symbol that is in no class is left as it is.
     """
     rows, seen = [], dict[tuple[str, int, int], str]()
+    scores = []
     records = {name: name for name in catalogue.names}
     known = {symbol: symbol for symbol in labels.beat_symbols} | labels.class_of
     known |= {name: name for name in (*labels.classes, NO_BEAT, REJECTED)}
@@ -51,10 +53,25 @@ def read_predictions(
             seen[beat] = where
             is_symbol = label in labels.beat_symbols and label not in labels.classes
             rows.append((*beat, known[label], cells.get(SYMBOL, label * is_symbol), where))
+            scores.append(_class_scores(cells, labels, where))
     if not rows:
         first = files[0] if isinstance(files[0], Path) else TABLE
         raise InputError(f"{first} has no predictions. Give a row for each beat.")
-    return pd.DataFrame(rows, columns=["record", "sample", "fold", "predicted", SYMBOL, "where"])
+    table = pd.DataFrame(rows, columns=["record", "sample", "fold", "predicted", SYMBOL, "where"])
+    return table.join(pd.DataFrame(scores))
+
+
+def _class_scores(cells: Mapping[str, str], labels: LabelScheme, where: str) -> dict[str, float]:
+    found = {}
+    for column in (f"score_{name}" for name in labels.classes):
+        if text := cells.get(column.casefold()):
+            try:
+                found[column] = float(text.replace(",", "."))
+            except ValueError:
+                found[column] = math.nan
+            if not math.isfinite(found[column]):
+                raise InputError(f"{where}: the {column} '{text}' is not a number. Correct it.")
+    return found
 
 
 def _entries(
@@ -97,7 +114,11 @@ def _table_rows(table: pd.DataFrame, name: str) -> Iterator[tuple[str, dict[str,
             raise InputError(
                 f"{name} needs one column '{column}'. Give it record, sample and predicted."
             )
-    cells = table.filter([*NEEDED, *OPTIONAL]).astype(object).fillna("")
+    cells = (
+        table.filter(regex=f"^({'|'.join([*NEEDED, *OPTIONAL])}|score_.*)$")
+        .astype(object)
+        .fillna("")
+    )
     for number, row in enumerate(cells.to_dict("records")):
         yield filled(f"row {number} of {name}", {key: str(row[key]).strip() for key in row}, NEEDED)
 

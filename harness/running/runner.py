@@ -14,11 +14,13 @@ from harness.config.parts import build_model, outlier_bounds
 from harness.config.settings import Config
 from harness.data.study import Study
 from harness.running.fit_report import describe_fits
-from harness.running.fitting import FoldData, FoldResult, run_fold, timed
+from harness.running.fitting import FoldData, FoldResult, SharedFit, run_fold, timed
 from harness.running.outcome import ANSWER_COLUMNS, Outcome, score_answers
 
 
-def evaluate(config: Config, study: Study, fit_key: str) -> Outcome:
+def evaluate(
+    config: Config, study: Study, fit_key: str, shared: SharedFit | None = None
+) -> Outcome:
     """Fit and score one config. Runs whose fitted models are the same share their `fit_key`."""
     seconds: dict[str, float] = {}
     with timed(seconds, "features_s"):
@@ -29,7 +31,7 @@ def evaluate(config: Config, study: Study, fit_key: str) -> Outcome:
     results, answers = [], []
     for number, fold in enumerate(track(study.folds, "fitting")):
         data = fold_data(config, study, table, fold)
-        result = run_fold(model, data, with_scores, [fit_key, number], refit)
+        result = run_fold(model, data, with_scores, [fit_key, number], refit, shared)
         answers.append(_answers(study, fold, result).assign(fold=number))
         results.append(result)
         result.fitted = result.fitted if config["save_model"] else None

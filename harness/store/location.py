@@ -26,6 +26,11 @@ class Store:
             return cls(uri)
         return cls(str(Path(uri).expanduser().resolve() / "mlflow.db"))
 
+    @classmethod
+    def shown_as(cls, text: str) -> "Store":
+        """The reverse of `str`. A server's password is in the environment, if anywhere."""
+        return cls.at(None) if str(cls.at(None)) == text else cls(text)
+
     @property
     def database(self) -> Path | None:
         return Path(self.location) if Path(self.location).is_absolute() else None

@@ -10,7 +10,7 @@ import logging
 import os
 import sqlite3
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from functools import cache
@@ -51,6 +51,11 @@ class StoredRun:
     label: str = ""
     stale: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+
+    @property
+    def test(self) -> tuple[str, str]:
+        """What it was tested on: the digest of the beats, and the noise."""
+        return self.tags["test_beats"], self.tags.get("noise", "none")
 
     @property
     def warnings(self) -> list[str]:
@@ -131,6 +136,10 @@ def read_runs(
     return sorted(runs, key=lambda run: run.started)
 
 
+def runs_by_id(store: Store, experiments: Iterable[str]) -> dict[str, StoredRun]:
+    return {run.id: run for name in set(experiments) for run in read_runs(store, name)}
+
+
 def latest_finished(runs: list[StoredRun]) -> list[StoredRun]:
     """One run per combination and experiment. Summaries of sweeps have no combination."""
     finished = (run for run in runs if run.status == "FINISHED" and "combination" in run.tags)
@@ -156,12 +165,17 @@ def mark_stale(store: Store, runs: Sequence[StoredRun]) -> None:
 def matching_runs(runs: list[StoredRun], wanted: str) -> list[StoredRun]:
     """The finished runs with this name, or else with an id that starts so."""
     finished = [run for run in runs if run.status == "FINISHED" and "combination" in run.tags]
-    named = [
-        run
-        for run in latest_finished(runs)
-        if _words(wanted) in (_words(run.name), _words(run.label or run.name))
-    ]
+    latest = latest_finished(runs)
+    named = [run for run in latest if _words(run.name) == _words(wanted)]
+    named = named or [run for run in latest if _words(run.label) == _words(wanted)]
     return named or [run for run in finished if wanted and run.id.startswith(wanted)]
+
+
+def find_seeds(runs: list[StoredRun], wanted: str) -> list[StoredRun]:
+    """The runs with this name, if they are one method's seeds; or else `find_run`'s."""
+    labelled = [run for run in latest_finished(runs) if _words(run.label) == _words(wanted)]
+    is_one_row = len({(run.experiment, run.label, run.test) for run in labelled}) == 1
+    return labelled if is_one_row else [find_run(runs, wanted)]
 
 
 def find_run(runs: list[StoredRun], wanted: str) -> StoredRun:
@@ -174,7 +188,8 @@ def find_run(runs: list[StoredRun], wanted: str) -> StoredRun:
         )
     if len(found) > 1:
         listed = "".join(
-            f"\n{run.id[:8]}  {run.label or run.name}, in {run.experiment}" for run in found[:10]
+            f"\n{run.id[:8]}  {run.name}, in {run.experiment}, on {run.tags.get('tested_on', '')}"
+            for run in found[:10]
         )
         raise InputError(f"'{wanted}' fits {len(found)} runs. Give an id, or --experiment:{listed}")
     return found[0]

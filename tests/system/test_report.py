@@ -36,7 +36,7 @@ def test_the_report_in_a_browser(harness, here):
         assert not any(
             part in text for part in ("feature × distance", "Beside the papers", "subsets")
         )
-        assert page.evaluate("[...document.images].filter(image => image.naturalWidth).length") == 4
+        assert page.evaluate("[...document.images].filter(image => image.naturalWidth).length") == 3
 
         for descending in (True, False):
             page.get_by_role("button", name="Acc").first.click()
@@ -45,9 +45,12 @@ def test_the_report_in_a_browser(harness, here):
                 for cell in page.locator(".leaderboard td:nth-child(4)").all_inner_texts()
             ]
             assert len(set(column)) > 2 and column == sorted(column, reverse=descending)
-        for width in (360, 1400):
+        for width in (360, 1440):
             page.set_viewport_size({"width": width, "height": 800})
             assert page.evaluate("document.documentElement.scrollWidth") <= width
+        cut_off = "box => box.scrollWidth > box.clientWidth"
+        assert not page.locator(".wide .scroll").first.evaluate(cut_off)
+        assert page.locator("h2").first.inner_text().startswith("Ranking")
         browser.close()
     assert not complaints
     assert [url for url in requests if not url.startswith("data:")] == [

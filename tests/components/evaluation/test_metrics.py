@@ -4,7 +4,13 @@ import pytest
 from sklearn import metrics as reference
 
 from components.evaluation.metrics import score
-from components.evaluation.uncertainty import Tally, paired_difference, patient_contributions
+from components.evaluation.uncertainty import (
+    Tally,
+    against_the_best,
+    deciding_patient,
+    paired_difference,
+    patient_contributions,
+)
 
 ZHANG_CONFUSION = [
     [39142, 2631, 152, 2086],
@@ -77,7 +83,9 @@ def test_intervals_resample_records_not_beats():
     """Half of 20 records are all wrong, so accuracy is binomial, whatever their size."""
     record = np.repeat(np.arange(20), 500)
     scores = tally(["N"] * len(record), np.where(record < 10, "N", "V"), record).metrics()
-    assert (scores["accuracy_low"], scores["accuracy_high"]) == pytest.approx((0.3, 0.7), abs=0.051)
+    assert (scores["accuracy_low"], scores["accuracy_high"]) == pytest.approx(
+        (0.26, 0.74), abs=0.051
+    )
 
 
 def test_paired_differences():
@@ -115,3 +123,33 @@ def test_copies_of_a_patient_s_record_add_no_certainty():
     copied = [Tally(own.repeat(5, axis=0), names, "NV", "NV", people) for own in counts]
     assert copied[0].metrics() == pytest.approx(once[0].metrics())
     pd.testing.assert_frame_equal(paired_difference(*copied), paired_difference(*once))
+
+
+def by_accuracy(accuracies):
+    """A patient of 100 beats for each."""
+    counts = np.zeros((len(accuracies), 1, 3, 3))
+    counts[:, 0, 0, :2] = np.column_stack([accuracies, 100 - np.array(accuracies)])
+    return Tally(counts, list(map(str, range(len(accuracies)))), "NV", "NV")
+
+
+def test_seeds_that_differ_widen_the_interval_though_patients_do_not():
+    seeds = Tally.of_seeds([by_accuracy([percent] * 10) for percent in (78, 80, 82)])
+    scores, half = seeds.metrics(), 4.303 * 0.02 / 3**0.5  # Student's t for two degrees of freedom
+    assert seeds.seed_sd()["accuracy"] == pytest.approx(0.02)
+    assert (scores["accuracy_low"], scores["accuracy_high"]) == pytest.approx(
+        (0.8 - half, 0.8 + half), abs=0.008
+    )
+    assert paired_difference(seeds, by_accuracy([79] * 10)).loc["accuracy", "p"] > 0.3
+
+
+def test_swing_and_the_patient_who_decides():
+    lopsided, even = by_accuracy([90, 90, 90, 10]), by_accuracy([85] * 4)
+    assert lopsided.swing("accuracy") == ("3", pytest.approx(0.2))
+    assert deciding_patient(lopsided, even, "accuracy") == ("3", pytest.approx(0.05))
+    assert deciding_patient(even, by_accuracy([70] * 4), "accuracy") is None
+
+
+def test_p_against_the_best_is_corrected_for_every_pair():
+    methods = [by_accuracy([percent] * 7) for percent in (70, 90, 80)]
+    p = against_the_best(methods, "accuracy")
+    assert np.isnan(p[1]) and p[[0, 2]] == pytest.approx(3 * 2 / 2**7, abs=0.02)

@@ -27,12 +27,13 @@ def test_the_leaderboard_ranks_like_with_like(harness):
         "-m", *QUICK, "classifier=majority,lda", "labels=aami5,aami3", "split=halves,class_oriented"
     )
     table = board(harness)
-    assert list(table)[: 4 + len(GROUPS) + 2] == [
+    assert list(table)[: 4 + len(GROUPS) + 1] == [
         "run_id",
         "run_name",
         "experiment",
         "protocol",
-        *GROUPS,
+        *GROUPS[:-2],
+        "pipeline",
         "accuracy",
         "bcr",
     ]

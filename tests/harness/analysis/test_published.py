@@ -176,4 +176,4 @@ def test_sixteen_classes_run_down_the_page():
     cells = published.comparison([ye])["Ye et al. 2012: Se"].cells
     assert cells.shape == (16, 2)
     assert cells.iloc[3].tolist() == ["Se APC", "50.0 (94.0)"]
-    assert "| Ye et al. 2012 | not run | Acc | 86.4 | – |" in published.page([ye])
+    assert "| Ye et al. 2012 | not run | Acc | 86.4 | – |" in published.page(None, [ye])

@@ -1,0 +1,33 @@
+# What a LaTeX table cites for each pipeline: a BibTeX type, then its fields.
+albuquerque2016:
+  type: article
+  author: >-
+    de Albuquerque, Victor Hugo C. and Nunes, Thiago M. and Pereira, Danillo R. and Luz, Eduardo
+    Jos{\'e} da S. and Menotti, David and Papa, Jo{\~a}o P. and Tavares, Jo{\~a}o Manuel R. S.
+  title: Robust automated cardiac arrhythmia detection in {ECG} beat signals
+  journal: Neural Computing and Applications
+  year: 2016
+delannoy2010:
+  type: inproceedings
+  author: de Lannoy, Gael and Fran{\c{c}}ois, Damien and Delbeke, Jean and Verleysen, Michel
+  title: Weighted {SVMs} and feature relevance assessment in supervised heart beat classification
+  booktitle: Biomedical Engineering Systems and Technologies (BIOSTEC)
+  year: 2010
+zhang2014:
+  type: article
+  author: Zhang, Zhancheng and Dong, Jun and Luo, Xiaoqing and Choi, Kup-Sze and Wu, Xiaojun
+  title: Heartbeat classification using disease-specific feature selection
+  journal: Computers in Biology and Medicine
+  year: 2014
+ye2012:
+  type: article
+  author: Ye, Can and Vijaya Kumar, B. V. K. and Coimbra, Miguel Tavares
+  title: Heartbeat classification using morphological and dynamic features of {ECG} signals
+  journal: IEEE Transactions on Biomedical Engineering
+  year: 2012
+yeh2010:
+  type: article
+  author: Yeh, Yun-Chi and Wang, Wen-June and Chiou, Che Wun
+  title: Feature selection algorithm for {ECG} signals using {Range-Overlaps Method}
+  journal: Expert Systems with Applications
+  year: 2010

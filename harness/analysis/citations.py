@@ -1,0 +1,31 @@
+"""The papers that a LaTeX table cites."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import Any
+
+from harness.config.options import CONF, read_yaml
+from harness.display.tables import Table
+
+SIGNATURE = "% Written by heartbeat-harness, which replaces it.\n"
+
+
+@cache
+def _entries() -> dict[str, dict[str, Any]]:
+    return dict(read_yaml(CONF / "citations.yaml"))
+
+
+def cited(pipelines: Iterable[str]) -> dict[int, str]:
+    """The key to cite for each row that has a paper's pipeline."""
+    return {row: name for row, name in enumerate(pipelines) if name in _entries()}
+
+
+def bibliography(tables: Sequence[Table]) -> str:
+    """The text of a .bib file; empty if nothing is cited."""
+    parts = []
+    for key in dict.fromkeys(key for table in tables for key in table.citations.values()):
+        entry = dict(_entries()[key])
+        kind = entry.pop("type")
+        fields = "".join(f"  {name} = {{{value}}},\n" for name, value in entry.items())
+        parts.append(f"@{kind}{{{key},\n{fields}}}\n")
+    return "\n".join([SIGNATURE, *parts]) if parts else ""
