@@ -49,22 +49,26 @@ def _linear() -> None:
 
 def _rbf() -> None:
     X, y, queries = ds1_and_ds2(feature="d")
-    ours, models, answers = SVMClassifier(C=1, gamma="scale"), [], []
+    rows = [_beside_libsvm(X, y, queries, weighted) for weighted in (False, True)]
+    show("RBF on set d, DS1 × DS2", rows)
+
+
+def _beside_libsvm(
+    X: np.ndarray, y: np.ndarray, queries: np.ndarray, weighted: bool
+) -> dict[str, str]:
+    ours, models, answers = SVMClassifier(C=1, gamma="scale", weighted=weighted), [], []
     row = {
         "Our fit (s)": seconds(ours.fit, X, y),
         "Our prediction (s)": seconds(ours.predict, queries),
     }
-    problem = svmutil.svm_problem(np.searchsorted(ours.classes_, y), X)
-    settings = f"-q -c 1 -g {ours.gamma_} -m 600"
+    labels, classes = np.searchsorted(ours.classes_, y), len(ours.classes_)
+    problem, settings = svmutil.svm_problem(labels, X), f"-q -c 1 -g {ours.gamma_} -m 600"
+    for label, weight in enumerate(class_weights(labels, classes)) if weighted else ():
+        settings += f" -w{label} {weight / classes}"
     row["LIBSVM's fit (s)"] = seconds(lambda: models.append(svmutil.svm_train(problem, settings)))
     row["Its prediction (s)"] = seconds(
         lambda: answers.extend(svmutil.svm_predict([], queries, models[0], "-q")[0])
     )
     agreement = np.mean(ours.classes_[np.array(answers, int)] == ours.predict(queries))
-    show(
-        "RBF on set d, DS1 × DS2",
-        [
-            {name: f"{time:.2f}" for name, time in row.items()}
-            | {"Equal labels": f"{agreement:.3%}"}
-        ],
-    )
+    times = {name: f"{time:.2f}" for name, time in row.items()}
+    return {"Class weights": str(weighted).lower()} | times | {"Equal labels": f"{agreement:.3%}"}

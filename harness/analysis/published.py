@@ -10,6 +10,7 @@ from harness.analysis.footnotes import Footnotes
 from harness.analysis.leaderboard import frame
 from harness.analysis.matching import Match, matches
 from harness.analysis.papers import Paper, Reported, read_papers
+from harness.analysis.ranking import rankings
 from harness.display.notation import UNDEFINED, figure, heading, interval
 from harness.display.tables import Table
 from harness.store.location import Store
@@ -33,12 +34,16 @@ The Se gap is the mean absolute difference from the paper's class sensitivities,
 the unclassifiable beats (Q). It is averaged over the runs that match one with such figures.
 """
 LEGEND = "Each cell has our figure, then the paper's in brackets."
+RANKING = """\
+## All pipelines on the same patients
+
+From `sweep=benchmark`. Our own pipeline was [chosen on 20 supraventricular records](relative.md),
+so its score on those is a development score. The papers' pipelines have not seen them.
+"""
 # Shown in full, since they compare the papers with each other.
 COMPARISONS = {
-    "papers": "## All pipelines on the same beats\n",
-    "cross_database": "## On another database\n\n"
-    "Our own pipeline was [chosen on 20 supraventricular records](relative.md), so its score on\n"
-    "those is a development score. The papers' pipelines have not seen them.\n",
+    "papers": "## All pipelines on DS2\n",
+    "cross_database": "## On another database\n\nThe score of `relative` there is a development score.\n",
 }
 COMPARED = ("jk", "bcr", "accuracy", "macro_f1", "se_S", "ppv_S", "se_V", "ppv_V")
 OVERALL = ("gmean_se", "bcr", "accuracy", "accuracy_A", "accuracy_B", "rejected")
@@ -59,6 +64,8 @@ def page(store: Store, runs: Sequence[StoredRun]) -> str:
     parts = [INTRODUCTION]
     if matched:
         parts += [HEADLINES, _headlines(matched).markdown()]
+    if benchmark := [run for run in runs if run.experiment == "benchmark"]:
+        parts += [RANKING, *(each.table().markdown() for each in rankings(store, benchmark, None))]
     for experiment, opening in COMPARISONS.items():
         if own := [run for run in runs if run.experiment == experiment]:
             parts.append(opening)

@@ -157,12 +157,13 @@ def test_published_figures_go_only_with_the_paper_s_settings():
 def test_the_headlines_give_mean_gaps_with_their_runs_and_doubts():
     halves = {f"se_{name}": 0.5 for name in "NSVFQ"}
     page = published.page(
+        None,
         [
             run(halves),  # 96, 13, 75 and 4 in the paper: a gap of 38.5
             run(halves, ["unsure"], feature="a", classifier="svm"),  # 92, 3, 91, 72: 38
             run(halves, feature="a", classifier="svm", delineator="ecgpuwave"),
             run(halves, classifier="bayes"),  # 96, 17, 76, 4: 37.75
-        ][::-1]
+        ][::-1],
     )
     headlines = page.split("## ")[1]
     assert "| d · opf · manhattan | Acc | 91.2 | 90.0 | – | 38.1 | 3 of 96 \\[1\\] |" in headlines
