@@ -47,13 +47,16 @@ def main() -> None:
                 {"Ectopic beats": name, "Records": records} | held.map("{:.0%}".format).to_dict()
             )
     show(f"Coverage over {STUDIES} simulated studies", rows)
-    show("Studies in which `rank` tells equal methods apart", [false_differences(generator)])
+    show(
+        f"Of {STUDIES // 2} studies, those in which `rank` tells equal methods apart",
+        [false_differences(generator)],
+    )
 
 
 def false_differences(generator: np.random.Generator) -> dict[str, str]:
     """Four methods of equal merit on 22 patients, on whose beats each fares differently."""
     found = []
-    for _ in range(STUDIES):
+    for _ in range(STUDIES // 2):
         beats = generator.multinomial(2200, generator.dirichlet(MIXES["concentrated"], 22))
         methods = [answered(generator, beats) for _ in range(4)]
         found.append({"jk": np.nanmin(against_the_best(methods, "jk")) <= 0.05})

@@ -17,7 +17,7 @@ LEVEL = 0.95
 # Fixed, so that the same predictions always get the same intervals.
 RESAMPLING_SEED = 0
 # Ectopic beats lie in few of the patients, so each is less than a whole degree of freedom.
-PATIENTS_PER_DEGREE = 2
+PATIENTS_PER_DEGREE, FEWEST_DEGREES = 4, 3
 
 
 @dataclass(frozen=True)
@@ -131,7 +131,8 @@ class Tally:
         size = len(self.patients)
         generator = np.random.default_rng(RESAMPLING_SEED)
         drawn = self.weighted(generator.multinomial(size, np.full(size, 1 / size), RESAMPLES) * 1.0)
-        freedom, tail = max((size - 1) / PATIENTS_PER_DEGREE, 1), (1 + LEVEL) / 2
+        freedom = max((size - 1) / PATIENTS_PER_DEGREE, min(size - 1, FEWEST_DEGREES), 1)
+        tail = (1 + LEVEL) / 2
         widening = (
             stats.t.ppf(tail, freedom) / stats.norm.ppf(tail) * (size / max(size - 1, 1)) ** 0.5
         )

@@ -43,7 +43,7 @@ so its score on those is a development score. The papers' pipelines have not see
 # Shown in full, since they compare the papers with each other.
 COMPARISONS = {
     "papers": "## All pipelines on DS2\n",
-    "cross_database": "## On another database\n\nThe score of `relative` there is a development score.\n",
+    "cross_database": "## Other patients\n\nFor `relative`, these are development scores.\n",
 }
 COMPARED = ("jk", "bcr", "accuracy", "macro_f1", "se_S", "ppv_S", "se_V", "ppv_V")
 OVERALL = ("gmean_se", "bcr", "accuracy", "accuracy_A", "accuracy_B", "rejected")

@@ -84,7 +84,7 @@ def test_intervals_resample_records_not_beats():
     record = np.repeat(np.arange(20), 500)
     scores = tally(["N"] * len(record), np.where(record < 10, "N", "V"), record).metrics()
     assert (scores["accuracy_low"], scores["accuracy_high"]) == pytest.approx(
-        (0.26, 0.74), abs=0.051
+        (0.23, 0.77), abs=0.051
     )
 
 
