@@ -21,7 +21,8 @@ def pooled_marks(rows: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
 
 
 class Footnotes:
-    """Those of one table. Runs with the same warning share its number."""
+    """Those of one table. Runs with the same warning share its letter, which, unlike a
+    number, is not taken for a citation."""
 
     def __init__(self) -> None:
         self._numbers: dict[str, int] = {}
@@ -30,7 +31,7 @@ class Footnotes:
     def marked(
         self, run: Mapping[str, Any] | StoredRun | Sequence[StoredRun], name: str | None = None
     ) -> str:
-        """The name of a run, or of a row of the leaderboard, such as `mine† [1]`."""
+        """The name of a run, or of a row of the leaderboard, such as `mine† [a]`."""
         runs = [run] if isinstance(run, StoredRun) else run
         row = runs if isinstance(runs, Mapping) else pooled_marks([marks_of(one) for one in runs])
         is_external, is_stale = (row[flag] in (True, "true") for flag in ("external", "stale"))
@@ -38,10 +39,18 @@ class Footnotes:
         warnings = filter(None, row["warnings"].split(WARNING_SEPARATOR))
         numbers = [self._numbers.setdefault(text, len(self._numbers) + 1) for text in warnings]
         marks = DAGGER * is_external + " (stale)" * is_stale
-        marks += f" [{','.join(map(str, numbers))}]" if numbers else ""
+        marks += f" [{','.join(map(_letters, sorted(numbers)))}]" if numbers else ""
         return f"{name or row['name']}{marks}"
 
     @property
     def notes(self) -> list[str]:
-        numbered = [f"[{number}] Warning: {text}" for text, number in self._numbers.items()]
+        numbered = [
+            f"[{_letters(number)}] Warning: {text}" for text, number in self._numbers.items()
+        ]
         return [MADE_ELSEWHERE] * self._has_dagger + numbered
+
+
+def _letters(number: int) -> str:
+    """a for 1, z for 26, aa for 27."""
+    rest, last = divmod(number - 1, 26)
+    return (_letters(rest) if rest else "") + chr(ord("a") + last)

@@ -144,7 +144,7 @@ def _rank(store: Store, runs: Sequence[StoredRun], metric: str, conditions: str)
     rows.insert(1, "rank", rows[metric].rank(ascending=False, method="min").astype("Int64"))
     rows = rows.sort_values([metric, *sets], ascending=False, ignore_index=True)
     patients = len(pooled[0].patients) if pooled else 0
-    protocol = "" if "intra-patient" in conditions else ", none of them trained on"
+    protocol = "" if "intra-patient" in conditions else ", inter-patient"
     over = f" over {patients} patient{'s' * (patients > 1)}" if patients else ""
     title = f"{heading(metric)}{over}{protocol}, {conditions}"
     return Ranking(title, metric, sets, rows, _notes(rows, patients))

@@ -166,8 +166,8 @@ def test_the_headlines_give_mean_gaps_with_their_runs_and_doubts():
         ][::-1],
     )
     headlines = page.split("## ")[1]
-    assert "| d · opf · manhattan | Acc | 91.2 | 90.0 | – | 38.1 | 3 of 96 \\[1\\] |" in headlines
-    assert "| 38.2 | 2 of 12 \\[1\\] |" in headlines
+    assert "| d · opf · manhattan | Acc | 91.2 | 90.0 | – | 38.1 | 3 of 96 \\[a\\] |" in headlines
+    assert "| 38.2 | 2 of 12 \\[a\\] |" in headlines
     assert "Warning: unsure" in headlines
     assert "Only +P is taken from it" in page
 
