@@ -1,5 +1,7 @@
 """Traces of beats that a run got wrong."""
 
+from functools import cache
+
 from components import datasets
 from components.errors import InputError
 from components.labels import REJECTED
@@ -9,7 +11,7 @@ from harness.store import results
 from harness.store.location import Store
 from harness.store.results import StoredRun
 
-KINDS = 6
+KINDS = 4
 HALF_SPAN_S = 2.0
 
 
@@ -34,6 +36,7 @@ def mistakes(store: Store, run: StoredRun) -> bytes | None:
         raise InputError("No traces: this run's dataset is not one of the project's own kinds.")
     dataset = build(settings)
 
+    read = cache(dataset.signals)
     commonest = wrong.value_counts(["true", "predicted"]).head(KINDS)
     figure, all_axes = charts.panels(len(commonest), 2, 4.6, 1.9)
     for axes, ((true, predicted), count) in zip(all_axes, commonest.items(), strict=True):
@@ -44,7 +47,7 @@ def mistakes(store: Store, run: StoredRun) -> bytes | None:
         try:
             if dataset.simulated:
                 dataset.prepare([record])
-            signals = dataset.signals(record)
+            signals = read(record)
         except InputError as error:
             raise InputError(f"No traces, since the records are not at hand: {error}") from error
         half = round(HALF_SPAN_S * signals.fs)

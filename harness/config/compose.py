@@ -224,7 +224,16 @@ def from_file(file: Path, overrides: Overrides) -> Config:
 
 def _tree(chosen: dict[str, str], options: Options) -> tuple[dict[str, str], dict[str, Any]]:
     """Each group's option, and the unresolved settings."""
-    choices, tree = _composed(tuple(sorted(chosen.items())), options)
+    # Hydra takes a sixth of a second. Our own plain files merely replace their group's settings,
+    # so it is asked only about the rest, which many combinations share.
+    is_all_ours = all(options.file(*each).is_relative_to(CONF) for each in chosen.items())
+    plain = {g: _plain_file(options.file(g, name)) for g, name in chosen.items() if is_all_ours}
+    plain = {
+        group: own for group, own in plain.items() if group != "pipeline" and "defaults" not in own
+    }
+    rest = sorted(each for each in chosen.items() if each[0] not in plain)
+    choices, tree = _composed(tuple(rest), options)
+    choices, tree = choices | {group: chosen[group] for group in plain}, tree | plain
     if (
         "split" not in chosen
         and choices["split"] == DEFAULTS["split"]
@@ -232,6 +241,11 @@ def _tree(chosen: dict[str, str], options: Options) -> tuple[dict[str, str], dic
     ):
         return _tree(chosen | {"split": tree["dataset"]["default_split"]}, options)
     return dict(choices), deepcopy(tree)
+
+
+@lru_cache
+def _plain_file(file: Path) -> Any:
+    return OmegaConf.to_container(OmegaConf.load(file))
 
 
 @lru_cache(maxsize=1000)

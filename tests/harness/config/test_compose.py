@@ -1,3 +1,4 @@
+from harness.config import compose as composing
 from harness.config.compose import compose
 from harness.config.options import Options
 from harness.config.overrides import expand, parse
@@ -41,3 +42,13 @@ def test_a_name_tells_what_was_trained_on():
     assert config(
         "split=records split.train=[101,106] split.test=[100] dataset.leads=[V1]"
     ).name == ("d · opf · manhattan · records · train=2 records · leads=[V1]")
+
+
+def test_the_short_cut_for_our_own_files_gives_what_hydra_does():
+    for line in (
+        "pipeline=ye2012 feature=e classifier=opf distance=canberra fusion=none noise=em",
+        "pipeline=delannoy2010 dataset=svdb test_dataset=demo split=halves labels=mit16",
+    ):
+        chosen = dict(word.split("=") for word in line.split())
+        by_hydra = composing._composed(tuple(chosen.items()), OPTIONS)
+        assert composing._tree(chosen, OPTIONS) == by_hydra
