@@ -11,6 +11,8 @@ from components.errors import InputError, did_you_mean
 BEAT_SYMBOLS = tuple("NLRBAaJSVrFejnE/fQ?")
 # All of WFDB's annotation codes.
 WFDB_SYMBOLS = (*BEAT_SYMBOLS, *'~|sT*D"=p^t+u![]@x()')
+# The codes that have no symbol, and go by their number unless a file gives them one.
+UNNAMED_CODES = tuple(map(str, (15, 17, *range(42, 59))))
 
 # As a true label, a detection where there is no beat; as a prediction, a beat that was missed.
 NO_BEAT = "none"
@@ -90,7 +92,7 @@ class LabelScheme:
 def _symbols(setting: str, listed: Any) -> list[str]:
     symbols = _words(setting, listed)
     for symbol in symbols:
-        if (len(symbol) > 1 and not symbol.isdecimal()) or not symbol.isprintable():
+        if (len(symbol) > 1 and symbol not in UNNAMED_CODES) or not symbol.isprintable():
             raise InputError(
                 f"{setting} has {symbol!r}, which is not an annotation symbol. "
                 "Give single characters, like [F,f] or 'F f'."

@@ -7,7 +7,7 @@ import pytest
 from tests.support import artifact_of, stored
 
 pytestmark = pytest.mark.data
-QUICK = ("feature=rr", "classifier=majority")
+QUICK = ("feature=rr", "scaler=none", "classifier=majority")
 
 
 @pytest.fixture(autouse=True)

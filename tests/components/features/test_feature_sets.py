@@ -31,7 +31,13 @@ def marked(recording):
 
 
 def test_a_recording_has_no_place_for_labels():
-    assert [field.name for field in fields(Recording)] == ["leads", "fs", "beats", "marks"]
+    assert [field.name for field in fields(Recording)] == [
+        "leads",
+        "fs",
+        "beats",
+        "marks",
+        "after_gap",
+    ]
 
 
 @pytest.mark.parametrize("name", EXTRACTORS)
