@@ -10,6 +10,7 @@ from sklearn.utils.metaestimators import available_if
 
 from components.answers import scores_by_class
 from components.columns import matching
+from components.errors import warn
 from components.fitting import Context, fit_with
 from components.nesting import unfitted_copy
 from components.scaling import warn_of_squashing
@@ -49,6 +50,11 @@ class Chain(ClassifierMixin, BaseEstimator):
         self.steps_: dict[str, Any] = {}
         self.inputs_: dict[str, list[str]] = {}
         classifier = unfitted_copy(self.classifier)
+        if self.scaler is not None and getattr(classifier, "takes_windows", False):
+            warn(
+                f"{type(self.scaler).__name__} scales each sample of a window on its own, which "
+                "bends the waves that a network looks for. scaler=none does not."
+            )
         for role in ("projection", "scaler", "selector"):
             if (step := getattr(self, role)) is not None:
                 self.inputs_[role] = list(X.columns)

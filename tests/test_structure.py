@@ -35,6 +35,9 @@ def importers(package, pattern):
 
 def test_import_rules():
     assert not importers("components", "harness|hydra|omegaconf|mlflow")
+    deep = {file.name for file in (ROOT / "components/classifiers/deep").glob("*.py")}
+    assert importers("components", r"torch|components\.classifiers\.deep") == deep
+    assert not importers("harness", "torch")
     assert importers("harness", "mlflow|sqlite3") == {"tracking.py", "results.py"}
     assert not importers(
         "harness", r"components\.(features|classifiers|selectors|detectors|delineators)"
@@ -112,11 +115,11 @@ def test_sweeps_have_their_sizes_and_each_grid_composes():
     expected = {"albuquerque2016": 216, "opf_distances": 36, "delannoy2010": 4, "wrapper127": 127}
     expected |= {"zhang2014": 3, "zhang2014_random": 3, "yeh2010": 16, "ye2012": 8, "ye2012_cv": 1}
     assert sizes == expected | {
-        "leakage": 12,
-        "papers": 8,
-        "cross_database": 6,
-        "benchmark": 12,
-        "noise": 48,
+        "leakage": 14,
+        "papers": 9,
+        "cross_database": 7,
+        "benchmark": 14,
+        "noise": 56,
     }
 
 

@@ -6,6 +6,7 @@ from components.features.hermite import HermiteCoefficients
 from components.features.higher_order import HigherOrderStatistics
 from components.features.morphology import Morphology
 from components.features.projection import WindowProjection
+from components.features.raw import RawWindows, split_windows
 from components.features.relative.feature_set import PatientRelative
 from components.features.rhythm import RRIntervals
 from components.features.segments import WaveSegments
@@ -25,6 +26,7 @@ __all__ = [
     "Morphology",
     "PatientRelative",
     "RRIntervals",
+    "RawWindows",
     "Song2005",
     "WaveSegments",
     "WindowProjection",
@@ -34,4 +36,5 @@ __all__ = [
     "Yu2007",
     "Yu2008",
     "Zhang2014",
+    "split_windows",
 ]

@@ -109,6 +109,8 @@ def _compose(overrides: Overrides, options: Options, objects: Objects | None) ->
     if "sets" in tree["feature"]:
         choices["feature"] = "+".join(_add_members(tree["feature"], options))
     changes += _apply(tree, of_members, choices)
+    of_scaler = _follow_default_scaler(tree, choices, [*overrides, *(objects or ())], options)
+    changes += [change for change in of_scaler if change not in changes]
 
     for group in SUPPORTING:
         if f"${{{group}" not in str(tree):
@@ -141,6 +143,22 @@ def _compose(overrides: Overrides, options: Options, objects: Objects | None) ->
         kept[group] = own | kept[group]
         kept["force"] = True  # no digest can cover all that a live object may depend on
     return config
+
+
+def _follow_default_scaler(
+    tree: dict[str, Any], choices: dict[str, str], given: Sequence[str], options: Options
+) -> list[str]:
+    """Use a feature set's `default_scaler`, unless the user or a pipeline chose one. Returns what
+    the run's name must then say."""
+    sets = [tree["feature"], *tree["feature"].get("members", {}).values()]
+    wished = [name for name in [each.pop("default_scaler", None) for each in sets] if name]
+    if not wished or choices["scaler"] != DEFAULTS["scaler"]:
+        return []
+    if any(key.lstrip("+").startswith("scaler") for key in given):
+        return [f"scaler={choices['scaler']}"]
+    choices["scaler"] = wished[0]
+    tree["scaler"] = _tree({"scaler": wished[0]}, options)[1]["scaler"]
+    return []
 
 
 def _title(config: Config, usual: Mapping[str, str]) -> str:

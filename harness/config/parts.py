@@ -26,6 +26,8 @@ def locate(target: str) -> Any:
     try:
         reload_edited(target.rpartition(".")[0] or target)
         return resolve_name(target)
+    except InputError:
+        raise
     except Exception as error:  # importing a user's module runs it
         package = target.partition(".")[0]
         advice = "Its module must be installed, or be in this folder, or beside --config-dir."
@@ -98,7 +100,7 @@ def targets(settings: Any) -> Iterator[str]:
         if str(settings.get("_target_")).startswith("hydra.utils.get_"):  # get_class and the like
             yield str(settings.get("path") or settings["_args_"][0])
         settings = list(settings.values())
-    for member in settings if isinstance(settings, list) else ():
+    for member in settings if isinstance(settings, list | tuple) else ():
         yield from targets(member)
 
 

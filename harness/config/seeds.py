@@ -1,11 +1,13 @@
 """Making every part follow `seed`, unless it was given a seed of its own."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from copy import deepcopy
 from functools import cache, partial
 from inspect import isroutine
 from typing import Any
 
+from components.errors import IncompatibleError
 from components.nesting import SEED_NAMES, arguments_of, give_seed, unset_seeds
 from harness.config.objects import OBJECT, described
 from harness.config.options import CONF, GROUPS, read_yaml
@@ -34,7 +36,8 @@ def _list_seeds(node: Any, built_in_class: str | None = None) -> None:
     if isinstance(node, dict) and "_target_" in node:
         may_take_one = node["_target_"] != built_in_class or node.keys() & SEED_NAMES
         if may_take_one and all(node.get(name) is None for name in SEED_NAMES):
-            node |= dict.fromkeys(unset_seeds(locate(str(node["_target_"])), node), "${seed}")
+            with suppress(IncompatibleError):  # an extra is missing, which the plan will report
+                node |= dict.fromkeys(unset_seeds(locate(str(node["_target_"])), node), "${seed}")
     if isinstance(node, dict | list):
         for member in node.values() if isinstance(node, dict) else node:
             _list_seeds(member)

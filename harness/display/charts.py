@@ -231,9 +231,9 @@ def lines(table: pd.DataFrame, x_label: str, y_label: str) -> Figure:
     """A line for each column, over the rows in their order."""
     figure, [axes] = panels(1, 1, 7.5, 3.8)
     for (name, values), colour, marker in zip(table.items(), cycle(COLOURS), cycle(MARKERS)):
-        axes.plot(
-            list(map(str, table.index)), values, color=colour, marker=marker, label=f" {name}"
-        )
+        axes.plot(table.index, values, color=colour, marker=marker, label=f" {name}")
+    if pd.api.types.is_integer_dtype(table.index):
+        axes.xaxis.get_major_locator().set_params(integer=True)
     axes.set(xlabel=x_label, ylabel=y_label)
     figure.legend(loc="outside right upper")
     return figure

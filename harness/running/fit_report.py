@@ -1,6 +1,6 @@
 """What a run logs of its fits: times, tuned settings, chosen features and their pictures."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -44,10 +44,22 @@ def describe_fits(
             outcome.figures["feature_scores"] = charts.feature_scores(scored)
         if scored["scope"].str.contains("-").any():
             outcome.figures["feature_scores_total"] = charts.total_feature_scores(scored)
+    for fold, note in enumerate(notes):
+        prefix = f"fold {fold}/" * (len(notes) > 1)
+        outcome.curves |= {prefix + name: values for name, values in note.curves.items()}
+    if outcome.curves:
+        outcome.files["curves.csv"] = to_csv(_by_epoch(outcome.curves).reset_index()).encode()
+    if notes[-1].curves:
+        outcome.figures["curves"] = charts.lines(_by_epoch(notes[-1].curves), "Epoch", "")
     if "ranges" in plots:
         outcome.figures["ranges"] = charts.ranges(last.train, last.labels, notes[-1].features)
     if "roc" in plots:
         describe_scores(outcome)
+
+
+def _by_epoch(curves: Mapping[str, list[float]]) -> pd.DataFrame:
+    table = pd.DataFrame({name: pd.Series(values) for name, values in curves.items()})
+    return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="epoch"))
 
 
 def describe_scores(outcome: Outcome) -> None:

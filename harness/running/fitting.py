@@ -17,6 +17,7 @@ from components.errors import warn
 from components.fitting import fit_with
 from components.fusion import Fusion
 from components.kernels import working_time
+from components.nesting import parts_of
 from components.progress import collected_warnings
 from components.tuning import thin_classes
 from harness.data.cache import Arrays, cached
@@ -25,7 +26,7 @@ from harness.data.cache import Arrays, cached
 @dataclass
 class FitNotes:
     """What a fit reports of itself. An estimator takes part through its attributes `tuned_`,
-    `tune_s_` and `cv_bcr_`, and a selector through `get_support()` and `scores_`."""
+    `tune_s_`, `cv_bcr_` and `curves_`, and a selector through `get_support()` and `scores_`."""
 
     n_train: int
     seconds: dict[str, float] = field(default_factory=dict)
@@ -34,6 +35,7 @@ class FitNotes:
     cv_bcr: list[float] = field(default_factory=list)
     selection: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    curves: dict[str, list[float]] = field(default_factory=dict)
     is_reused: bool = False
 
 
@@ -151,6 +153,7 @@ def _fit(model: Any, data: FoldData) -> tuple[Any, FitNotes]:
             for name, value in tuned.items():
                 parts = [group, scope, name.removeprefix(f"{scope}.")]  # it may name its lead too
                 notes.tuned[".".join(filter(None, parts))] = _plain(value)
+            notes.curves |= _curves(step, scope, role)
             tune_s += getattr(step, "tune_s_", 0.0)
             if role == "selector" and hasattr(step, "get_support"):
                 notes.selection += _selection(step, scope, chain.inputs_[role])
@@ -159,6 +162,23 @@ def _fit(model: Any, data: FoldData) -> tuple[Any, FitNotes]:
         notes.warnings += _of_thin_classes(data)
     notes.seconds = {"tune_s": tune_s, "fit_s": max(notes.seconds["fit_s"] - tune_s, 0.0)}
     return fitted, notes
+
+
+def _curves(step: Any, scope: str, role: str) -> dict[str, list[float]]:
+    """The learning curves of a step and of the estimators within it."""
+    learners = [part for part in parts_of(step, learned=True) if "curves_" in vars(part)]
+    found = {}
+    for number, learner in enumerate(learners):
+        where = [scope, role * (role != "classifier"), str(number) * (len(learners) > 1)]
+        try:
+            for name, values in learner.curves_.items():
+                found["/".join(filter(None, [*where, str(name)]))] = [float(v) for v in values]
+        except (AttributeError, TypeError, ValueError):
+            warn(
+                f"{type(learner).__name__}.curves_ is not logged. "
+                "Make it a dict with a list of numbers, one an epoch, for each name."
+            )
+    return found
 
 
 def _of_thin_classes(data: FoldData) -> list[str]:

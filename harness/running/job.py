@@ -113,6 +113,7 @@ def _attempt(
             files["warnings.txt"] = "".join(f"{message}\n" for message in messages).encode()
         formats = ["png", *(plot for plot in config["plots"] if plot in charts.FORMATS)]
         log.log_files(files | outcome.files | charts.files(outcome.figures, formats))
+        log.log_curves(outcome.curves)
         _log_datasets(log, plan)
         if "external" not in outcome.tags:  # the time that scoring takes says nothing of a method
             outcome.metrics["total_s"] = perf_counter() - started

@@ -30,6 +30,7 @@ class Outcome:
     tags: dict[str, str] = field(default_factory=dict)
     files: dict[str, bytes] = field(default_factory=dict)
     figures: dict[str, Any] = field(default_factory=dict)  # by file name, less its extension
+    curves: dict[str, list[float]] = field(default_factory=dict)  # a value an epoch
     warnings: list[str] = field(default_factory=list)
     model: Any = None
     leads: list[str] = field(default_factory=list)  # that the model needs

@@ -67,6 +67,7 @@ class StoredRun:
         ]
 
 
+CURVE = "curve/"  # starts the name of a metric that has a value an epoch, and is no score
 NO_TELEMETRY = {"MLFLOW_DISABLE_TELEMETRY": "true"}
 # For the length of our own calls, unless the user has set them.
 MLFLOW_SETTINGS = {
@@ -133,6 +134,9 @@ def read_runs(
         )
     with store_errors(store):
         runs = (_from_sqlite if store.database else _from_server)(store, experiment, combination)
+    for run in runs:
+        for name in [name for name in run.metrics if name.startswith(CURVE)]:
+            del run.metrics[name]
     return sorted(runs, key=lambda run: run.started)
 
 

@@ -6,7 +6,7 @@ there is one, shows whether today's code still gives the features that the model
 """
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -24,6 +24,7 @@ from components.datasets.files import beside
 from components.datasets.signals import Signals, usual_swing
 from components.errors import InputError, warn
 from components.labels import LabelScheme
+from components.nesting import parts_of
 from components.places import APPLICATION
 from components.sources import library_version
 from harness.config.options import CONF, DEFAULTS, read_yaml
@@ -173,24 +174,13 @@ def load_model(read: Callable[[str], bytes], trusted: Sequence[str] | None = ())
         )
         in_estimator = skops.io.get_untrusted_types(data=content)
         in_config = targets([config[group] for group in ("labels", "beats", "feature")])
-        if foreign := sorted(
-            {
-                name
-                for name in (*in_estimator, *in_config)
-                if name not in allowed and not _is_ours(name)
-            }
-        ):
-            way = f"add {' '.join(f'--trust {name}' for name in foreign)}"
-            if trusted is None:
-                way = f"set the environment variable {TRUST_VARIABLE}={','.join(foreign)}"
-            raise InputError(
-                f"this model uses {', '.join(foreign)}, "
-                "from outside this project, and opening it would run that code. "
-                f"If you trust it, {way}."
-            )
+        _require_trust([*in_estimator, *in_config], allowed, has_flag=trusted is not None)
         for name in allowed & {*in_estimator}:
             locate(name)  # which says so if it is gone
         model = SavedModel(config, skops.io.loads(content, trusted=in_estimator), flavor["leads"])
+        # A network names its module in a setting, and imports it only when it predicts.
+        named = targets([vars(part) for part in parts_of(model.estimator, learned=True)])
+        _require_trust(named, allowed, has_flag=trusted is not None)
         probe.require_same_code(config, flavor.get("own_code"), allowed)
         if flavor.get("probe"):
             probe.require_same_behaviour(read("probe.npz"), model.features, model.estimator)
@@ -200,6 +190,18 @@ def load_model(read: Callable[[str], bytes], trusted: Sequence[str] | None = ())
             f"this model's files are damaged ({error!r}). "
             "Repeat the run with save_model=true force=true."
         ) from error
+
+
+def _require_trust(names: Iterable[str], allowed: Collection[str], has_flag: bool) -> None:
+    if foreign := sorted({name for name in names if name not in allowed and not _is_ours(name)}):
+        way = f"set the environment variable {TRUST_VARIABLE}={','.join(foreign)}"
+        if has_flag:
+            way = f"add {' '.join(f'--trust {name}' for name in foreign)}"
+        raise InputError(
+            f"this model uses {', '.join(foreign)}, "
+            "from outside this project, and opening it would run that code. "
+            f"If you trust it, {way}."
+        )
 
 
 def _is_ours(name: str) -> bool:

@@ -4,7 +4,7 @@ import json
 import re
 import sqlite3
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,7 +14,7 @@ from filelock import FileLock
 from components.errors import InputError, StorageError
 from components.sources import digest
 from harness.store.location import Store
-from harness.store.results import client, store_errors
+from harness.store.results import CURVE, client, store_errors
 
 LONGEST_VALUE = 6000  # MLflow's limit for a parameter; config.yaml has the whole of it
 DESCRIPTION = "mlflow.note.content"
@@ -154,6 +154,19 @@ class RunLog:
                 [RunTag(*item) for item in _cut(tags or {}).items()],
             )
 
+    def log_curves(self, curves: Mapping[str, Sequence[float]]) -> None:
+        from mlflow.entities import Metric
+
+        now = int(time.time() * 1000)
+        points = [
+            Metric(CURVE + "/".join(_key(part) for part in name.split("/")), value, now, epoch)
+            for name, values in curves.items()
+            for epoch, value in enumerate(values, 1)
+        ]
+        with store_errors(self._store):
+            if points:
+                self._mlflow.log_batch(self.id, points)
+
     def log_files(self, files: Mapping[str, bytes]) -> None:
         with store_errors(self._store), TemporaryDirectory() as folder:
             for name, content in files.items():
@@ -191,6 +204,8 @@ def close_as_killed(store: Store, run_id: str, reason: str = "its process ended"
 
 def _cut(values: Mapping[str, str]) -> dict[str, str]:
     """Keys and values as MLflow allows them."""
-    return {
-        re.sub(r"[^\w\-. ]", "_", key)[:250]: value[:LONGEST_VALUE] for key, value in values.items()
-    }
+    return {_key(key): value[:LONGEST_VALUE] for key, value in values.items()}
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[^\w\-. ]", "_", name)[:250]

@@ -1,0 +1,16 @@
+"""Networks in PyTorch, which nothing outside this folder imports."""
+
+from components.errors import IncompatibleError
+
+try:
+    import torch  # noqa: F401
+except ImportError as error:
+    raise IncompatibleError(
+        f"networks need PyTorch, which is the extra `deep` ({error}). "
+        "In the checkout, run `pip install -e '.[deep]'`."
+    ) from error
+
+from components.classifiers.deep.classifier import TorchClassifier
+from components.classifiers.deep.cnn import BeatCNN
+
+__all__ = ["BeatCNN", "TorchClassifier"]

@@ -1,0 +1,220 @@
+"""The one way in which every network is trained."""
+
+from collections.abc import Iterator
+from math import ceil
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+import torch
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
+from torch.nn.functional import cross_entropy
+from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
+
+from components.classifiers.deep.cnn import BeatCNN
+from components.classifiers.deep.modules import Network, has_device, module_class, repeatable
+from components.classifiers.likeliest import LikeliestClassMixin
+from components.errors import InputError, require_between, require_positive, warn
+from components.features.raw import split_windows
+from components.kernels import thread_count, working_time
+from components.progress import track
+from components.tuning import Groups, class_weights, require_folds, tuning_folds
+from components.validation import query_data, training_data
+
+FEWEST_STEPS = 50  # of an epoch; a small training set is repeated until it gives so many
+AVERAGED_STEPS = 100  # the weights that count are a running mean over about so many
+QUERIES_PER_CALL = 1024
+FURTHEST_SD = 5.0
+
+
+class Beats(NamedTuple):
+    windows: torch.Tensor
+    extras: torch.Tensor
+    labels: torch.Tensor
+
+    def at(self, rows: Any) -> "Beats":
+        return Beats(*(each[rows] for each in self))
+
+
+class TorchClassifier(LikeliestClassMixin, BaseEstimator):
+    """Trains a PyTorch module on windows of samples, with the other columns standardised.
+
+    It first trains without some of the patients, until their loss stops falling. It then trains
+    afresh on all, for as many epochs as were best.
+
+    Parameters
+    ----------
+    module : a subclass of `torch.nn.Module`, or a mapping of its `_target_` and settings. It is
+        given those of `leads`, `samples`, `extras` and `classes` that it names. Its `forward`
+        takes the windows and, if it likes, the other columns, and returns logits.
+    epochs, patience : the most passes over the beats, and how many may bring no gain.
+    folds : one in so many patients is held out; None trains for `epochs`, with no early stopping.
+    balance : a beat weighs (N / N_class) to this power: 0 for none, 1 for equal classes.
+    gain_sd : in training, each lead of each beat is scaled at random by about this share.
+    device : as PyTorch names it, such as cpu, cuda or mps.
+    threads : None for all cores. Results repeat exactly only with the same number.
+
+    Attributes
+    ----------
+    weights_ : the module's state, as arrays.
+    curves_ : by epoch, `loss` and `held_out_loss` of the first training, and `final_loss`.
+    """
+
+    takes_windows = True
+
+    def __init__(
+        self,
+        module: Any = BeatCNN,
+        epochs: int = 10,
+        patience: int = 3,
+        folds: int | None = 5,
+        batch: int = 256,
+        learning_rate: float = 0.002,
+        weight_decay: float = 0.05,
+        balance: float = 0.5,
+        gain_sd: float = 0.2,
+        device: str = "cpu",
+        threads: int | None = 1,
+        random_state: int = 0,
+    ) -> None:
+        self.module = module
+        self.epochs = epochs
+        self.patience = patience
+        self.folds = folds
+        self.batch = batch
+        self.learning_rate = learning_rate
+        self.weight_decay = weight_decay
+        self.balance = balance
+        self.gain_sd = gain_sd
+        self.device = device
+        self.threads = threads
+        self.random_state = random_state
+
+    def check_settings(self) -> None:
+        module_class(self.module)
+        for name in ("epochs", "patience", "batch"):
+            require_positive(f"classifier.{name}", getattr(self, name), whole=True)
+        for name in ("weight_decay", "balance", "gain_sd"):
+            require_between(f"classifier.{name}", getattr(self, name), 0, 1)
+        require_folds("classifier.folds", self.folds)
+        require_positive("classifier.learning_rate", self.learning_rate)
+        require_positive("classifier.threads", self.threads, whole=True, or_null=True)
+        if not has_device(self.device):
+            raise InputError(
+                f"classifier.device is '{self.device}', which PyTorch {torch.__version__} does not "
+                "find on this machine. Use classifier.device=cpu, or install a build for it."
+            )
+
+    def fit(self, X: pd.DataFrame, y: ArrayLike, groups: Groups = None) -> Self:
+        """Train. Early stopping holds out whole `groups`."""
+        self.check_settings()
+        windows, extras = split_windows(X)
+        _, labels = training_data(self, X, y)
+        self.sizes_ = dict(zip(("leads", "samples"), windows.shape[1:], strict=True))
+        self.sizes_ |= {"extras": extras.shape[1], "classes": len(self.classes_)}
+        self.mean_ = extras.mean(axis=0)
+        self.spread_ = np.where(np.ptp(extras, axis=0) > 0, extras.std(axis=0), np.inf)
+        beats = Beats(*self._inputs(windows, extras), torch.as_tensor(labels, dtype=torch.long))
+        self.curves_: dict[str, list[float]] = {}
+        with repeatable(self.random_state, self.threads or thread_count()):
+            epochs = self._best_epochs(beats, groups) if self.folds else self.epochs
+            trained = list(self._train(beats, epochs))
+        self.curves_["final_loss"] = [loss for _, loss in trained]
+        state = trained[-1][0].state_dict()
+        self.weights_ = {name: values.cpu().numpy() for name, values in state.items()}
+        return self
+
+    def predict_proba(self, X: pd.DataFrame) -> np.ndarray:
+        query_data(self, X)
+        device = self.device
+        if not has_device(device):
+            warn(f"this model was trained on {device}, which is absent, so it runs on the CPU.")
+            device = "cpu"
+        with repeatable(self.random_state, self.threads or thread_count()):
+            network = Network(self.module, self.sizes_)
+            network.load_state_dict({name: torch.tensor(a) for name, a in self.weights_.items()})
+            logits = _logits(network, *self._inputs(*split_windows(X)), device)
+        return logits.double().softmax(dim=1).numpy()
+
+    def _inputs(self, windows: np.ndarray, extras: np.ndarray) -> tuple[torch.Tensor, torch.Tensor]:
+        standard = ((extras - self.mean_) / self.spread_).clip(-FURTHEST_SD, FURTHEST_SD)
+        return torch.from_numpy(windows), torch.from_numpy(standard.astype(np.float32))
+
+    def _best_epochs(self, beats: Beats, groups: Groups) -> int:
+        started = working_time()
+        held = held_out_rows(beats.labels.numpy(), groups, self.folds, self.random_state)
+        seen = beats.at(torch.from_numpy(~held))
+        judged = beats.at(torch.from_numpy(held) & torch.isin(beats.labels, seen.labels))
+        if not len(judged.labels):
+            warn("no held-out beat is of a class that is trained on, so training is not stopped.")
+            return self.epochs
+        losses, held_losses, weights = [], [], self._class_weights(beats)
+        for network, loss in self._train(seen, self.epochs):
+            logits = _logits(network, judged.windows, judged.extras, self.device)
+            losses.append(loss)
+            held_losses.append(_finite(cross_entropy(logits, judged.labels, weights), len(losses)))
+            if len(losses) - (best := int(np.argmin(held_losses)) + 1) >= self.patience:
+                break
+        self.curves_ |= {"loss": losses, "held_out_loss": held_losses}
+        self.tuned_, self.tune_s_ = {"best_epochs": best}, working_time() - started
+        return best
+
+    def _train(self, beats: Beats, epochs: int) -> Iterator[tuple[Network, float]]:
+        """Train a new network. After each epoch, yield it with the epoch's mean loss."""
+        network = Network(self.module, self.sizes_).to(self.device)
+        _logits(network, beats.windows[:2], beats.extras[:2], self.device)  # sizes lazy layers
+        # The last step's weights differ from seed to seed far more than their running mean does.
+        averaging = get_ema_multi_avg_fn(1 - 1 / AVERAGED_STEPS)
+        mean = AveragedModel(network, multi_avg_fn=averaging, use_buffers=True)
+        optimiser = torch.optim.AdamW(
+            network.parameters(), self.learning_rate, weight_decay=self.weight_decay
+        )
+        weights, count = self._class_weights(beats).to(self.device), len(beats.labels)
+        steps = max(count // self.batch, FEWEST_STEPS)
+        passes = ceil(steps * self.batch / count)
+        for epoch in track(range(1, epochs + 1), "epochs"):
+            order = torch.cat([torch.randperm(count) for _ in range(passes)])
+            network.train()
+            total = 0.0
+            for rows in order.tensor_split(len(order) // self.batch)[:steps]:
+                windows, extras, labels = (each.to(self.device) for each in beats.at(rows))
+                gains = torch.exp(self.gain_sd * torch.randn_like(windows[..., :1]))
+                loss = cross_entropy(network(gains * windows, extras), labels, weights)
+                total += _finite(loss, epoch)
+                optimiser.zero_grad()
+                loss.backward()
+                optimiser.step()
+                mean.update_parameters(network)
+            yield mean.module, total / steps
+
+    def _class_weights(self, beats: Beats) -> torch.Tensor:
+        weights = class_weights(beats.labels.numpy(), len(self.classes_)) ** self.balance
+        return torch.as_tensor(weights, dtype=torch.float32)
+
+
+def held_out_rows(labels: np.ndarray, groups: Groups, count: int | None, seed: int) -> np.ndarray:
+    """Of `count` folds of whole groups, the one whose share of each class is nearest to fair."""
+    folds = tuning_folds(labels, groups, count, seed)
+    shares = pd.crosstab(folds, labels, normalize="columns")
+    unfairness = (shares - 1 / len(shares)).pow(2).sum(axis=1)
+    return folds == unfairness.idxmin()
+
+
+def _logits(
+    network: Network, windows: torch.Tensor, extras: torch.Tensor, device: str
+) -> torch.Tensor:
+    network.to(device).eval()
+    parts = zip(windows.split(QUERIES_PER_CALL), extras.split(QUERIES_PER_CALL), strict=True)
+    with torch.no_grad():
+        return torch.cat([network(*(each.to(device) for each in part)).cpu() for part in parts])
+
+
+def _finite(loss: torch.Tensor, epoch: int) -> float:
+    if not np.isfinite(value := loss.item()):
+        raise InputError(
+            f"the network's loss became {'NaN' if np.isnan(value) else 'infinite'} in epoch "
+            f"{epoch}. Lower classifier.learning_rate, or look in the module for a division by 0 "
+            "or a logarithm."
+        )
+    return value

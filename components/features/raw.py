@@ -1,0 +1,95 @@
+"""The beats' own samples, for a network."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from components.errors import IncompatibleError, InputError, require_between, require_choice
+from components.features.rhythm import rr_intervals
+from components.features.tables import of_lead, side_by_side
+from components.filters import clean
+from components.recording import Recording
+
+QRS_S = (-0.06, 0.06)
+SMALLEST_QRS_MV = 0.05  # so that a flat lead's noise is not blown up
+RR_RANGE_S = (0.15, 3.0)
+_SAMPLE = re.compile(r"(.*)sample_(\d+)")
+
+
+@dataclass
+class RawWindows:
+    """Each lead's samples around the beat, as the columns A.sample_0 and so on.
+
+    Parameters
+    ----------
+    fs : the rate of the windows in Hz, whatever the record's own.
+    start_s, stop_s : their ends, from the beat.
+    filtered : remove the baseline and what lies above 35 Hz.
+    normalized : divide each lead by the record's median QRS height, and not leave it in mV.
+    rr : add pre, post and local RR over the record's mean, and pre over local RR, as logarithms.
+    """
+
+    fs: float = 128
+    start_s: float = -0.31
+    stop_s: float = 0.44
+    filtered: bool = True
+    normalized: bool = True
+    rr: bool = True
+
+    def __post_init__(self) -> None:
+        require_between("feature.fs", self.fs, 72, 2000)  # the filter needs over twice its 35 Hz
+        for name in ("start_s", "stop_s"):
+            require_between(f"feature.{name}", getattr(self, name), -5, 5)
+        for name in ("filtered", "normalized", "rr"):
+            require_choice(f"feature.{name}", getattr(self, name), (True, False))
+        if round(self.stop_s * self.fs) <= round(self.start_s * self.fs):
+            raise InputError("feature.stop_s must come after feature.start_s. Correct one of them.")
+
+    def __call__(self, recording: Recording) -> pd.DataFrame:
+        resampled = recording.resampled(self.fs)
+        resampled = resampled.filtered(clean) if self.filtered else resampled
+        tables = [
+            of_lead(lead, {"sample": self._windows(resampled, lead)}) for lead in recording.leads
+        ]
+        return side_by_side(*tables, *([_relative_rr(recording)] if self.rr else []))
+
+    def _windows(self, recording: Recording, lead: str) -> np.ndarray:
+        windows = recording.windows(lead, self.start_s, self.stop_s)
+        if self.normalized:
+            height = np.median(np.ptp(recording.windows(lead, *QRS_S), axis=1))
+            windows /= max(height, SMALLEST_QRS_MV)
+        return windows.astype(np.float32)
+
+
+def _relative_rr(recording: Recording) -> pd.DataFrame:
+    intervals = np.log(rr_intervals(recording).clip(*RR_RANGE_S))
+    mean = intervals.pop("mean_rr")
+    relative = intervals.sub(mean, axis=0).add_suffix("_over_mean")
+    return relative.assign(pre_rr_over_local=intervals["pre_rr"] - intervals["local_rr"])
+
+
+def split_windows(X: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """A feature table as windows, shape (beats, leads, samples), and its other columns.
+
+    The windows are the columns named like A.sample_0. Both arrays are float32.
+    """
+    leads: dict[str, dict[int, str]] = {}
+    for column in getattr(X, "columns", ()):
+        if found := _SAMPLE.fullmatch(str(column)):
+            leads.setdefault(found[1], {})[int(found[2])] = column
+    if not leads:
+        raise IncompatibleError(
+            "this classifier takes windows of samples, but no column is named like A.sample_0. "
+            "Use feature=raw, with no projection."
+        )
+    first, last = min(map(min, leads.values())), max(map(max, leads.values()))
+    if any(len(own) != last - first + 1 for own in leads.values()):
+        raise IncompatibleError(
+            "the leads' windows have gaps, or differ in length. Use selector=none, and let "
+            "feature.columns keep whole windows."
+        )
+    names = [own[number] for own in leads.values() for number in sorted(own)]
+    windows = np.array(X[names], np.float32, order="C").reshape(len(X), len(leads), -1)
+    return windows, np.array(X.drop(columns=names), np.float32, order="C")

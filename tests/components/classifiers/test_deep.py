@@ -1,0 +1,100 @@
+import numpy as np
+import pandas as pd
+import pytest
+import torch
+from torch import nn
+
+from components import InputError
+from components.classifiers.deep import TorchClassifier
+from components.classifiers.deep.classifier import held_out_rows
+from components.features import RawWindows, split_windows
+
+QUICK = {"epochs": 2, "batch": 16}
+
+
+class Linear(nn.Module):
+    def __init__(self, classes):
+        super().__init__()
+        self.layer = nn.LazyLinear(classes)
+
+    def forward(self, windows):
+        return self.layer(windows.flatten(1))
+
+
+class OneOutput(Linear):
+    def forward(self, windows):
+        return super().forward(windows)[:, :1]
+
+
+class Logarithm(Linear):
+    def forward(self, windows):
+        return super().forward(windows.log())
+
+
+@pytest.fixture
+def beats(recording, patient):
+    labels = np.where(np.array(patient[2]) == "V", "V", "N")
+    return RawWindows()(recording), labels, np.arange(len(labels)) % 4
+
+
+def test_windows_are_the_signal_in_order_whatever_the_columns_order(recording):
+    table = RawWindows(recording.fs, filtered=False, normalized=False)(recording)
+    windows, others = split_windows(table[sorted(table.columns)])
+    for place, lead in enumerate("AB"):
+        np.testing.assert_allclose(windows[:, place], recording.windows(lead, -0.31, 0.44), 1e-6)
+    assert others.shape == (len(recording.beats), 4)
+    with pytest.raises(InputError, match="have gaps"):
+        split_windows(table.drop(columns="A.sample_7"))
+
+
+def test_raw_windows_do_not_depend_on_the_rate_or_the_gain(recording):
+    other = recording.resampled(720).filtered(lambda signal, fs: 3 * signal)
+    np.testing.assert_allclose(RawWindows()(other), RawWindows()(recording), atol=0.05)
+
+
+def test_it_learns_and_repeats_by_its_seed_and_leaves_pytorch_as_it_was(beats):
+    before = torch.get_rng_state(), torch.get_num_threads()
+    first, again, other = (
+        TorchClassifier(**QUICK, random_state=seed).fit(*beats) for seed in (0, 0, 1)
+    )
+    scores = [model.predict_proba(beats[0]) for model in (first, again, other)]
+    assert (scores[0] == scores[1]).all() and (scores[0] != scores[2]).any()
+    assert torch.equal(before[0], torch.get_rng_state()) and before[1] == torch.get_num_threads()
+    assert first.curves_["loss"][-1] < first.curves_["loss"][0]
+    assert len(first.curves_["final_loss"]) == 1 + np.argmin(first.curves_["held_out_loss"])
+    assert (first.predict(beats[0]) == beats[1]).mean() > 0.95
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_whole_patients_are_held_out_and_not_the_one_with_a_class_to_itself(seed):
+    generator = np.random.default_rng(seed)
+    groups, labels = generator.integers(10, size=500), generator.integers(2, size=500)
+    labels[groups == 3] = 2
+    held = held_out_rows(labels, groups, 5, seed)
+    assert held.any() and not {*groups[held]} & {*groups[~held]} and 3 not in groups[held]
+
+
+def test_a_class_that_the_held_out_patients_lack_does_not_break_early_stopping(beats):
+    X, labels, _ = beats
+    groups = np.where(labels == "V", 0, np.arange(len(labels)) % 4)
+    model = TorchClassifier(Linear, **QUICK).fit(X, labels, groups)
+    assert np.isfinite(model.curves_["held_out_loss"]).all() and "V" in model.predict(X)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"module": OneOutput}, r"OneOutput returned \(2, 1\), not the shape \(2, 2\)"),
+        ({"module": Logarithm}, "loss became NaN in epoch 1"),
+        ({"device": "cuda:99"}, "classifier.device is 'cuda:99'"),
+        ({"module": "my.Net"}, "not a subclass of torch.nn.Module"),
+    ],
+)
+def test_what_is_wrong_is_named(beats, settings, message):
+    with pytest.raises(InputError, match=message):
+        TorchClassifier(**QUICK | settings).fit(*beats)
+
+
+def test_features_that_are_no_windows_are_refused():
+    with pytest.raises(InputError, match="Use feature=raw"):
+        TorchClassifier().fit(pd.DataFrame({"rr": [1.0, 2.0]}), ["N", "V"])
