@@ -13,12 +13,15 @@ defaults:
   - distance: manhattan
   - fusion: none
   - noise: none
+  - assist: none
+  - augment: none
   - _self_
   - pipeline: none
 
 lead: null # A or B, to use that lead alone
 seed: 0
 name: null # what tables call the run; by default its pipeline or its parts, and what was changed
+chosen_on: [] # records that a method's design has seen; its scores on them are marked
 experiment: null # MLflow's; by default the sweep's name, or else the dataset's
 store: .
 force: false # run again what has already finished

@@ -120,6 +120,7 @@ def test_sweeps_have_their_sizes_and_each_grid_composes():
         "cross_database": 7,
         "benchmark": 14,
         "noise": 56,
+        "assisted": 16,
     }
 
 

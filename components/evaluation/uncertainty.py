@@ -55,6 +55,12 @@ class Tally:
         shape = (len(records), len(folds), *counts.shape[1:])
         return cls(counts.reshape(shape), list(records), classes, averaged, patient_of or {})
 
+    def over(self, records: Sequence[str]) -> "Tally":
+        """With these records, of which those that it lacks have no beats."""
+        padded = np.concatenate([self.counts, np.zeros_like(self.counts[:1])])
+        rows = pd.Index(self.records).get_indexer(records)
+        return replace(self, counts=padded[rows], records=list(records))
+
     @classmethod
     def of_seeds(cls, tallies: Sequence["Tally"]) -> "Tally":
         """One method's runs on the same records, which differ only in their seed."""

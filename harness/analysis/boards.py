@@ -29,17 +29,19 @@ FURTHER_FACTS = (
     "accuracy_B",
     "rejected",
     "coverage",
+    "n_asked",
     "cv_bcr",
 )
 SHORT_ID = 6
 MOST_TESTED = 30  # rows; with more, a corrected test could show nothing
 WORSE = "* Worse than the best, by a paired test over patients: p ≤ 0.05 after Holm's correction."
+OF_ASSISTANCE = "Each run is scored on the beats whose labels it was not given."
 OF_SEEDS = "With several seeds: their mean ± SD, and an interval that covers patients and seeds."
 
 
 @dataclass(frozen=True)
 class Board:
-    """Runs that share a protocol, classes and test beats, and all do or all do not reject beats."""
+    """Runs that share a protocol, classes, test beats and budget, and all or none reject beats."""
 
     rows: pd.DataFrame
     store: Store  # for what a row does not hold
@@ -48,6 +50,8 @@ class Board:
     def title(self) -> str:
         first = self.rows.iloc[0]
         tested = f"{figure('n_test', first['n_test'])} beats of {first['test_set']}"
+        if first["budget"]:  # each run is scored on the beats that it did not ask about
+            tested = f"{first['test_set']}, given {first['budget']}"
         parts = [first["protocol"].capitalize(), first["labels"], tested]
         remarks = {"with rejections": first["rejected"] > 0, "SIMULATED": first["simulated"]}
         parts += [f"noise {first['noise']}"] * (first["noise"] != "none")
@@ -113,6 +117,7 @@ class Board:
                 for place in self._worse(rows, name) if tested else ():
                     shown[place] += "*"
                     notes += [WORSE] * (WORSE not in notes)
+        notes += [OF_ASSISTANCE] * bool(self.rows["budget"].iloc[0])
         if self.is_trained_variously:
             cells.setdefault("train_set", [row["train_set"] for row in rows])
         if more := len(everyone) - len(rows):
@@ -172,7 +177,15 @@ class Board:
 
 def boards(table: pd.DataFrame, store: Store) -> list[Board]:
     """The boards of `leaderboard.frame`'s table, in its order."""
-    shared = ["simulated", "protocol", "labels", "test_beats", "noise", table["rejected"] > 0]
+    shared = [
+        "simulated",
+        "protocol",
+        "labels",
+        "test_beats",
+        "noise",
+        "budget",
+        table["rejected"] > 0,
+    ]
     return [Board(rows, store) for _, rows in table.groupby(shared, sort=False)]
 
 

@@ -33,7 +33,7 @@ def compare_runs(
     """
     first, second, runs = firsts[0], seconds[0], [*firsts, *seconds]
     _require_same_beats(first, second)
-    a, b = of_methods(store, [firsts, seconds])
+    a, b = of_methods(store, [firsts, seconds], shared_only=True)
     table = paired_difference(a, b)
     table = table[[all(name in run.metrics for run in runs) for name in table.index]]
     if metric not in table.index:
@@ -50,6 +50,9 @@ def compare_runs(
         )
     notes = [_introduction("A", firsts, footnotes), _introduction("B", seconds, footnotes)]
     notes += [OF_SEEDS] * (len(runs) > 2)
+    if first.budget or second.budget:
+        shared = a.counts[:, :, :-1].sum() // a.counts.shape[1]
+        notes.append(f"Both are scored on the {shared:,} beats whose labels neither was given.")
     notes += [*footnotes.notes, *(f"Warning: {doubt}" for doubt in unlike)]
     notes.append(
         f"Intervals resample the {len(a.patients)} patients. p is from a permutation test that "
@@ -69,6 +72,7 @@ def compare_runs(
 def _introduction(letter: str, seeds: Sequence[StoredRun], footnotes: Footnotes) -> str:
     rejected = seeds[0].metrics["rejected"]
     remark = f", which rejects {rejected:.1%} of the beats" if rejected else ""
+    remark += f", given {seeds[0].budget}" * bool(seeds[0].budget)
     which = f"{len(seeds)} seeds" if seeds[1:] else seeds[0].id[:8]
     return f"{letter}: {footnotes.marked(seeds)} ({which}){remark}"
 
@@ -78,6 +82,8 @@ def _unlike(first: StoredRun, second: StoredRun) -> list[str]:
     doubts = []
     if (a := first.tags["protocol"]) != (b := second.tags["protocol"]):
         doubts.append(f"A is {a} and B is {b}, so the difference is not one of methods alone.")
+    elif first.budget != second.budget:
+        doubts.append("A and B have other budgets, so the difference is not one of methods alone.")
     if (a := trained_on(first)) != (b := trained_on(second)) and "unknown" not in (a, b):
         doubts.append(f"A was trained on {a}, and B on {b}.")
     if (a := first.test[1]) != (b := second.test[1]):
@@ -92,7 +98,8 @@ def _title(store: Store, first: StoredRun, second: StoredRun) -> str:
         simulated="true" in (first.tags["simulated"], second.tags["simulated"])
     )
     protocols = dict.fromkeys(run.tags["protocol"] for run in (first, second))
-    return Board(rows.assign(protocol=" against ".join(protocols)), store).title
+    budget = " and ".join(dict.fromkeys(filter(None, [first.budget, second.budget])))
+    return Board(rows.assign(protocol=" against ".join(protocols), budget=budget), store).title
 
 
 def _contributions(first: Tally, second: Tally, metric: str) -> Table:

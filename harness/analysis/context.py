@@ -43,8 +43,8 @@ def _setting(run: StoredRun) -> tuple[str, ...]:
 
 
 def _family(run: StoredRun) -> Hashable:
-    options = (run.parameters.get(key) for key in OF_A_METHOD)
-    return *_setting(run), run.tags["protocol"], run.tags["data_checksum"], *options
+    options = [*map(run.parameters.get, OF_A_METHOD), run.budget and run.parameters["assist"]]
+    return *_setting(run), run.budget, run.tags["protocol"], run.tags["data_checksum"], *options
 
 
 def _grouped(

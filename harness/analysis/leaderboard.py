@@ -10,12 +10,12 @@ from components.errors import InputError, did_you_mean
 from components.evaluation.metrics import PER_CLASS, SUMMARY
 from harness.analysis.context import trained_on
 from harness.config.options import GROUPS
-from harness.config.settings import as_text
+from harness.config.settings import LATER_GROUPS, as_text
 from harness.display.notation import SECONDS
 from harness.store.results import StoredRun
 
 IDENTIFYING = ("run_id", "run_name", "experiment", "protocol")
-LEADING = (*IDENTIFYING, *(group for group in GROUPS if group != "noise"))
+LEADING = (*IDENTIFYING, *(group for group in GROUPS if group not in LATER_GROUPS))
 # After the metrics: what else tells rows apart.
 TRAILING = (
     "lead",
@@ -25,13 +25,16 @@ TRAILING = (
     "test_beats",
     "name",
     "noise",
+    "assist",
     "train_set",
     "test_set",
     "stale",
     "warnings",
+    "budget",
+    "augment",
 )
 # Metrics that release 1.0.0 lacks follow the last of its columns.
-LATER_METRICS = ("jk_swing", "bcr_swing", "unreadable")
+LATER_METRICS = ("jk_swing", "bcr_swing", "unreadable", "n_asked", "assist_s", "n_made")
 SWINGERS = ("jk_swing_patient", "bcr_swing_patient")
 DESCRIPTIVE = (*LEADING, *TRAILING, *SWINGERS)
 SIZES = ("n_train", "n_test", "n_features")
@@ -78,6 +81,9 @@ def describe(run: StoredRun) -> dict[str, str]:
         "simulated": tags["simulated"],
         "test_beats": tags["test_beats"],
         "noise": run.test[1],
+        "assist": run.parameters.get("assist", "none"),
+        "augment": run.parameters.get("augment", "none"),
+        "budget": run.budget,
         "train_set": trained_on(run),
         **{name: tags.get(name, "") for name in SWINGERS},
         "test_set": tags.get("tested_on") or tags["test_set"].partition(" beats of ")[2],
@@ -142,7 +148,7 @@ def require_columns(table: pd.DataFrame, names: Sequence[str], metrics_only: boo
 
 def narrowed(table: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
     """These columns, with those that say what a score was measured on and what is doubted."""
-    kept = ("simulated", "test_beats", "external", "noise", "stale", "warnings")
+    kept = ("simulated", "test_beats", "external", "noise", "stale", "warnings", "budget")
     return table[list(dict.fromkeys([*IDENTIFYING, *columns, *kept]))]
 
 
@@ -162,5 +168,6 @@ def _board(run: StoredRun) -> tuple[object, ...]:
         run.parameters.get("labels", ""),
         run.test[1] != "none",
         run.test,
+        (len(run.budget), run.budget),  # so that 5 comes before 12
         rejects,
     )

@@ -13,7 +13,7 @@ import pandas as pd
 from components.errors import InputError, did_you_mean
 from components.evaluation.metrics import SUMMARY
 from components.evaluation.uncertainty import LEVEL, Tally, against_the_best
-from harness.analysis.boards import OF_SEEDS, WORSE
+from harness.analysis.boards import OF_ASSISTANCE, OF_SEEDS, WORSE
 from harness.analysis.citations import cited
 from harness.analysis.footnotes import Footnotes, pooled_marks
 from harness.analysis.leaderboard import describe, marks_of
@@ -113,6 +113,7 @@ def _conditions(run: StoredRun) -> tuple[str, ...]:
     """The classes, then what a title says of a ranking."""
     remarks = {
         "intra-patient": run.tags["protocol"] == "intra-patient",
+        f"patient-assisted, given {run.budget}": bool(run.budget),
         f"noise {run.test[1]}": run.test[1] != "none",
         "with rejections": run.metrics.get("rejected", 0) > 0,
         "SIMULATED": run.tags["simulated"] == "true",
@@ -144,10 +145,11 @@ def _rank(store: Store, runs: Sequence[StoredRun], metric: str, conditions: str)
     rows.insert(1, "rank", rows[metric].rank(ascending=False, method="min").astype("Int64"))
     rows = rows.sort_values([metric, *sets], ascending=False, ignore_index=True)
     patients = len(pooled[0].patients) if pooled else 0
-    protocol = "" if "intra-patient" in conditions else ", inter-patient"
+    protocol = "" if "intra-patient" in conditions or runs[0].budget else ", inter-patient"
     over = f" over {patients} patient{'s' * (patients > 1)}" if patients else ""
     title = f"{heading(metric)}{over}{protocol}, {conditions}"
-    return Ranking(title, metric, sets, rows, _notes(rows, patients))
+    notes = _notes(rows, patients) + [OF_ASSISTANCE] * bool(runs[0].budget)
+    return Ranking(title, metric, sets, rows, notes)
 
 
 def _test_set_names(runs: Sequence[StoredRun]) -> dict[str, str]:

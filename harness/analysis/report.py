@@ -1,20 +1,18 @@
 """One HTML page of a store's results, with everything inside it."""
 
-import base64
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from components.errors import InputError, warn
 from components.evaluation.metrics import score
 from components.labels import NO_BEAT
 from components.progress import track
 from harness.analysis import published, summaries
-from harness.analysis.boards import OF_SEEDS, Board, boards
+from harness.analysis.boards import OF_ASSISTANCE, OF_SEEDS, Board, boards
 from harness.analysis.footnotes import Footnotes
 from harness.analysis.leaderboard import frame
 from harness.analysis.mistakes import mistakes
@@ -22,7 +20,7 @@ from harness.analysis.ranking import Ranking, rankings
 from harness.analysis.tallies import averaged_classes
 from harness.display import charts
 from harness.display.notation import figure, heading, interval, mean_and_sd
-from harness.display.tables import is_figures
+from harness.display.pages import rendered
 from harness.store import results
 from harness.store.location import Store
 from harness.store.results import StoredRun
@@ -42,22 +40,10 @@ class Cell:
 
 
 def render(store: Store, runs: Sequence[StoredRun]) -> str:
-    environment = Environment(
-        loader=PackageLoader("harness.analysis"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["png"] = lambda content: (
-        f"data:image/png;base64,{base64.b64encode(content).decode()}"
-    )
-    environment.filters["svg"] = lambda chart: (
-        f"data:image/svg+xml;base64,{base64.b64encode(charts.drawn(chart, 'svg')).decode()}"
-    )
-    environment.tests["figures"] = is_figures
     by_id = {run.id: run for run in runs}
-    return environment.get_template("report.html").render(
+    return rendered(
+        "harness.analysis",
+        "report.html",
         runs=runs,
         rankings=[_ranking(each) for each in _rankings(store, runs)],
         boards=[
@@ -106,7 +92,9 @@ def _board(store: Store, board: Board, runs: Sequence[StoredRun]) -> dict[str, A
         "optimistic": runs[0].tags["protocol"] == "intra-patient",
         "headings": [heading(name).replace("total_s", "Time (s)") for name in metrics],
         "rows": rows,
-        "notes": [OF_SEEDS] * (board.rows["name"].nunique() < len(runs)) + footnotes.notes,
+        "notes": [OF_SEEDS] * (board.rows["name"].nunique() < len(runs))
+        + [OF_ASSISTANCE] * bool(runs[0].budget)
+        + footnotes.notes,
         "heat_maps": list(_heat_maps(runs)),
         "against_time": _against_time(runs),
         "details": details,

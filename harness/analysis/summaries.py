@@ -1,9 +1,6 @@
 """What a sweep shows beyond its leaderboard. Each summary is also kept as an MLflow run."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from functools import partial
-from typing import Any
 
 import pandas as pd
 from scipy.stats import ttest_rel
@@ -13,9 +10,10 @@ from components.sources import digest
 from harness.analysis import stored
 from harness.analysis.boards import boards
 from harness.analysis.context import trained_on
-from harness.analysis.footnotes import Footnotes, pooled_marks
 from harness.analysis.leaderboard import frame
 from harness.analysis.ranking import rankings
+from harness.analysis.summary import Summary
+from harness.analysis.trends import assisted, noise
 from harness.config.options import GROUPS
 from harness.config.settings import NAME_SEPARATOR, flatten
 from harness.display import charts
@@ -29,23 +27,13 @@ from harness.store.tracking import DESCRIPTION, RunLog, locked
 TOP_SUBSETS = 20
 
 
-@dataclass
-class Summary:
-    title: str
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # of text, by file name
-    pictures: dict[str, Any] = field(default_factory=dict)  # figures, by file name
-    metrics: dict[str, float] = field(default_factory=dict)
-    remark: str = ""
-
-
 Summariser = Callable[[Sequence[StoredRun], Store], list[Summary]]
 
 
 def named(name: str | None) -> Summariser:
     """What a sweep's `summary` asks for."""
-    known = {
-        each.__name__: each for each in (leakage, paired_t_tests, roc_curves, subsets, rank, noise)
-    }
+    summarisers = (leakage, paired_t_tests, roc_curves, subsets, rank, noise, assisted)
+    known = {each.__name__: each for each in summarisers}
     if name is not None and str(name) not in known:
         raise InputError(
             f"there is no summary '{name}'.{did_you_mean(str(name), known)} "
@@ -114,6 +102,7 @@ def subset_families(runs: Sequence[StoredRun]) -> list[list[StoredRun]]:
                     run.tags["test_beats"],
                     run.tags["protocol"],
                     trained_on(run),
+                    run.budget,
                     *others,
                     *variant,
                 ),
@@ -276,26 +265,4 @@ def rank(runs: Sequence[StoredRun], store: Store) -> list[Summary]:
         table = each.table()
         files, pictures = {"rank.csv": table.cells}, {"forest": each.forest()}
         summaries.append(Summary(table.title, files, pictures, remark="\n".join(table.notes)))
-    return summaries
-
-
-def noise(runs: Sequence[StoredRun], store: Store) -> list[Summary]:
-    """Each method's score against the noise, for each test set. Seeds are averaged."""
-    summaries, table = [], frame(runs, settings=["noise.snr_db"])
-    table["level"] = pd.to_numeric(table["noise.snr_db"], errors="coerce").fillna(1e9)
-    for _, rows in table.sort_values("level", ascending=False).groupby("test_beats", sort=False):
-        metric, footnotes = "jk" if rows["jk"].notna().any() else "bcr", Footnotes()
-        scores = rows.pivot_table(metric, "noise", "name", sort=False)
-        by_name = rows.groupby("name")
-        scores.columns = [
-            footnotes.marked(pooled_marks(by_name.get_group(n).to_dict("records"))) for n in scores
-        ]
-        cells = scores.T.map(partial(figure, metric)).reset_index(names="Method")
-        chart = charts.lines(scores, "Noise", heading(metric))
-        title = f"{heading(metric)} against noise, on {rows['test_set'].iloc[0]}"
-        summaries.append(
-            Summary(
-                title, {"noise.csv": cells}, {"noise": chart}, remark="\n".join(footnotes.notes)
-            )
-        )
     return summaries

@@ -213,6 +213,9 @@ def make_parsers() -> dict[str, ArgumentParser]:
     add("--fs", type=float, metavar="HZ", help="the rate of a text file with no column of times")
     add("--picture", choices=["png", "pdf", "svg"], default="png", help="the picture's format")
     add("--unit", metavar="UNIT", help="V, mV or uV, for a file that states none")
+    either = parsers["predict"].add_mutually_exclusive_group().add_argument
+    either("--ask", type=int, metavar="N", help="also write a page that asks about N beats")
+    either("--answers", type=Path, metavar="FILE", help="label again, with that page's answers")
     add(
         "--trust",
         action="append",

@@ -159,8 +159,9 @@ def predict_command(given: Namespace, options: Options) -> int:
     from harness.analysis import stored
     from harness.labelling.predict import Reading, predict, run_with_model
 
+    leads = given.leads and given.leads.split(",")
     reading = Reading(
-        given.beats, given.leads and given.leads.split(","), given.fs, given.unit, given.picture
+        given.beats, leads, given.fs, given.unit, given.picture, given.ask, given.answers
     )
     store, runs = stored.everything(given.store, given.experiment)
     run, failed = run_with_model(runs, given.run), 0

@@ -1,6 +1,7 @@
 """What the terminal shows. Names are never read as markup."""
 
 import sys
+import textwrap
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from contextvars import copy_context
@@ -13,7 +14,7 @@ from components.progress import Item, Listener, Step
 if TYPE_CHECKING:
     from harness.display.tables import Table
 
-NARROWEST_TEXT = 22
+NARROWEST_TEXT, NARROWEST_HEAD = 22, 13
 MODULE_COMMAND, SCRIPT = "python -m harness", "heartbeat-harness"
 
 
@@ -114,7 +115,10 @@ def show(table: "Table") -> None:
 
     out, cells = Console(markup=False, highlight=False, emoji=False), table.cells
     out.print(f"\n{table.title}" if table.title else "", style="bold")
-    widths = {name: max(map(len, [str(name), *map(str, cells[name])])) for name in cells}
+    heads = {
+        name: textwrap.wrap(str(name), NARROWEST_HEAD, break_long_words=False) for name in cells
+    }
+    widths = {name: max(map(len, [*heads[name], *map(str, cells[name])])) for name in cells}
     rigid = {name for name in cells if is_figures(cells[name]) or widths[name] <= NARROWEST_TEXT}
     needs = {name: 1 + (widths[name] if name in rigid else NARROWEST_TEXT) for name in cells}
     first, *others = cells.columns
@@ -128,8 +132,13 @@ def show(table: "Table") -> None:
         padding = (0, 0, 0, 1) if spare >= len(columns) else 0
         grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=padding)
         for name in columns:
-            side = "right" if is_figures(cells[name]) and name != first else "left"
-            grid.add_column(str(name), justify=side, no_wrap=name in rigid, overflow="fold")  # type: ignore[arg-type]
+            is_right = is_figures(cells[name]) and name != first
+            grid.add_column(
+                "\n".join(heads[name]),
+                justify="right" if is_right else "left",
+                no_wrap=name in rigid,
+                overflow="fold",
+            )
         for row in cells[columns].to_numpy():
             grid.add_row(*map(str, row))
         out.print(grid)

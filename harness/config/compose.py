@@ -26,13 +26,21 @@ from harness.config.options import CONF, DEFAULTS, GROUPS, PLAIN_KEYS, Options, 
 from harness.config.overrides import Overrides
 from harness.config.parts import FEATURE_KEYS, escaped, signature_defaults, with_defaults
 from harness.config.seeds import list_seeds, seeded_object
-from harness.config.settings import HANDLING, NAME_SEPARATOR, Config, as_text, counted_as
+from harness.config.settings import (
+    HANDLING,
+    LATER_GROUPS,
+    LATER_KEYS,
+    NAME_SEPARATOR,
+    Config,
+    as_text,
+    counted_as,
+)
 
 # Groups that count only if another group's file refers to them, as in `${distance.name}`.
 SUPPORTING = ("delineator", "distance")
 DATASETS = ("dataset", "test_dataset")
 PLOTS = ("roc", "ranges", "pdf", "svg")
-PARTS = ("feature", "selector", "classifier", "distance", "fusion")
+PARTS = ("feature", "selector", "classifier", "distance", "fusion", "assist")
 
 
 class UnknownSettingError(InputError):
@@ -87,7 +95,9 @@ def _compose(overrides: Overrides, options: Options, objects: Objects | None) ->
         for group in ("labels", "split", "beats", "noise")
         if choices[group] != usual[group]
     ]
-    changes += [f"{g}={choices[g]}" for g in ("scaler", "delineator") if choices[g] != usual[g]]
+    changes += [
+        f"{g}={choices[g]}" for g in ("augment", "scaler", "delineator") if choices[g] != usual[g]
+    ]
     for group, given in (objects or {}).items():
         choices[group] = str(given[OBJECT])
         tree[group] = {"delineator": "${delineator}"} if group == "feature" else {}
@@ -221,8 +231,8 @@ def from_file(file: Path, overrides: Overrides) -> Config:
         "pipeline",
         "store",
         "force",
-        "noise",  # release 1.0.0 has neither this
-        "name",  # nor this
+        *LATER_GROUPS,
+        *LATER_KEYS,
     }
     if not isinstance(content, dict) or needed - content.keys():
         raise InputError(
@@ -325,7 +335,7 @@ def _in_a_name(key: str, value: Any) -> str:
     is_long = group == "split" and isinstance(value, list | dict)
     if is_long or key in (*HANDLING, "feature.sets") or (group in DATASETS and last != "leads"):
         return ""
-    return f"{key if group in (*SUPPORTING, 'test_dataset') else last}={as_text(value)}"
+    return f"{key if group in (*SUPPORTING, 'test_dataset', 'assist') else last}={as_text(value)}"
 
 
 def _assign(tree: dict[str, Any], key: str, value: Any, choices: dict[str, str]) -> bool:
@@ -337,6 +347,8 @@ def _assign(tree: dict[str, Any], key: str, value: Any, choices: dict[str, str])
     known = {**signature_defaults(node), **node} if isinstance(node, dict) else {}
     if path == ["feature"]:
         known = dict.fromkeys(FEATURE_KEYS) | known
+    if path == ["assist"] and node:
+        known = {"error_rate": 0} | known
     if not isinstance(node, dict) or (last not in known and not key.startswith("+")):
         names = [name for name in known if not name.startswith("_")]
         hint = did_you_mean(last, names) or (f" It has {', '.join(names)}." if names else "")
@@ -386,4 +398,12 @@ def _checked(config: Config) -> Config:
     for plot in plots:
         require_choice("plots", plot, PLOTS)
     config.settings["plots"] = plots
+    seen = config["chosen_on"]
+    if not isinstance(seen, list) or not all(
+        isinstance(each, dict) and set(each) == {"fs", "records"} and type(each["records"]) is list
+        for each in seen
+    ):
+        raise InputError(
+            f"chosen_on cannot be {seen!r}. Give a list like [{{fs: 360, records: [100, '2*']}}]."
+        )
     return config

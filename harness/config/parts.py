@@ -19,6 +19,8 @@ from harness.config.settings import Config
 
 # The keys of a feature set's file that are for the harness, not for its class.
 FEATURE_KEYS = ("delineator", "projection", "columns", "bounds")
+# Likewise of a strategy's file, though a class that names them gets them too.
+ASSIST_KEYS = ("beats", "minutes", "error_rate")
 
 
 def locate(target: str) -> Any:
@@ -150,6 +152,12 @@ def outlier_bounds(config: Config) -> dict[str, list[float]]:
         for pattern, limits in (member.settings.get("bounds") or {}).items():
             bounds |= {f"{member.prefix}{lead}{pattern}": limits for lead in ("", "[AB].")}
     return bounds
+
+
+def build_strategy(settings: Mapping[str, Any]) -> Any:
+    """The class of an option of `assist`."""
+    named = signature_defaults(settings)
+    return build({k: v for k, v in settings.items() if k not in ASSIST_KEYS or k in named})
 
 
 def build_model(config: Config) -> Any:

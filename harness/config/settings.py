@@ -12,9 +12,13 @@ from harness.config.objects import OBJECT
 from harness.config.options import GROUPS
 
 # What becomes of a run, rather than what it computes.
-HANDLING = ("name", "experiment", "store", "force", "save_model", "plots")
+HANDLING = ("name", "chosen_on", "experiment", "store", "force", "save_model", "plots")
 # Where a dataset is kept, and what else is there. The content that a run reads counts instead.
 WHEREABOUTS = ("path", "url", "unpacked_as", "every_record", "patient")
+# Groups that release 1.0.0 lacks. Unused, they change no digest.
+LATER_GROUPS = ("noise", "assist", "augment")
+# And its plain keys, with the values that its runs are taken to have.
+LATER_KEYS: dict[str, Any] = {"name": None, "chosen_on": []}
 NAME_SEPARATOR = " · "
 
 
@@ -45,26 +49,27 @@ class Config:
         """What ran, such as `d · opf · manhattan`."""
         if "external" in self.settings:
             return str(self["external"])
-        groups = ("feature", "selector", "classifier", "distance", "fusion")
+        groups = ("feature", "selector", "classifier", "distance", "fusion", "assist")
         core = [self.options[group] for group in groups if self.options[group] not in ("", "none")]
         return NAME_SEPARATOR.join([*core, *self.changes])
 
     def method(self, *left_out: str) -> str:
-        """A digest of the settings that affect the result, less the dotted keys `left_out`."""
+        """A digest of the settings that affect the result, less these keys or groups."""
         ignored = {
             *left_out,
             *(f"{g}.{key}" for g in ("dataset", "test_dataset", "noise") for key in WHEREABOUTS),
         }
-        pairs = flatten({key: _canonical(self[key]) for key in sorted(self.settings)})
+        kept = sorted(self.settings.keys() - ignored)
+        pairs = flatten({key: _canonical(self[key]) for key in kept})
         return digest([pair for pair in pairs if pair[0] not in (*ignored, *HANDLING)])
 
-    def approach(self) -> str:
+    def approach(self, *left_out: str) -> str:
         """A digest of the method and its training, whatever its seed and its test set."""
         keys = [key for key, _ in flatten(self.settings)]
         of_the_test = [key for key in keys if key.startswith(("test_dataset.", "noise."))]
         seeds = [key for key in keys if key.rpartition(".")[2] in ("seed", "random_state")]
         seeds = [key for key in seeds if not key.startswith("dataset.")]
-        return self.method(*of_the_test, *seeds, "split.test", "content")[:16]
+        return self.method(*of_the_test, *seeds, "split.test", "content", *left_out)[:16]
 
     def parameters(self) -> dict[str, str]:
         """Each group's option and every setting in force, as text."""
@@ -91,9 +96,10 @@ class Config:
         settings = {
             key: value for key, value in content.items() if key not in ("options", "changes")
         }
+        unused: dict[str, Any] = {group: {} for group in LATER_GROUPS}
         return cls(
-            {"noise": "none"} | dict(content["options"]),
-            {"store": None, "force": False, "noise": {}, "name": None} | settings,
+            dict.fromkeys(LATER_GROUPS, "none") | dict(content["options"]),
+            {"store": None, "force": False} | unused | LATER_KEYS | settings,
             list(content["changes"]),
         )
 

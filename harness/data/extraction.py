@@ -1,7 +1,7 @@
 """From one record's signals and beats to its feature table."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -55,21 +55,39 @@ def chosen_leads(signals: Signals, lead: str | None) -> dict[str, np.ndarray]:
     return {lead: signals.leads[lead]} if lead else signals.leads
 
 
+def recording_of(signals: Signals, lead: str | None, found: Found) -> Recording:
+    """With copies of the arrays, since several feature sets may be computed from the same ones."""
+    leads = {name: bridge_gaps(own.copy()) for name, own in chosen_leads(signals, lead).items()}
+    return Recording(leads, signals.fs, found.samples.copy(), {}, found.after_gap)
+
+
 def extract(
     extractor: Any, delineator: Any, signals: Signals, lead: str | None, found: Found
 ) -> pd.DataFrame:
-    """Call a feature set with a recording that holds no labels, and check what it returns."""
-    leads, beats, marks = chosen_leads(signals, lead), found.samples, {}
-    for name, signal in leads.items() if delineator else ():
+    """Call a feature set with a recording that holds no labels."""
+    recording, marks = recording_of(signals, lead, found), {}
+    for name, signal in chosen_leads(signals, lead).items() if delineator else ():
         if hasattr(delineator, "read"):
-            marks[name] = delineator.read(signals.path, signals.channels[name], signals.fs, beats)
+            channel = signals.channels[name]
+            marks[name] = delineator.read(signals.path, channel, signals.fs, found.samples)
         else:
-            marks[name] = delineator(signal, signals.fs, beats)
-    # Copies, since several feature sets may be computed from the same signals.
-    bridged = {name: bridge_gaps(signal.copy()) for name, signal in leads.items()}
-    record, who = signals.path.name, type(extractor).__name__
+            marks[name] = delineator(signal, signals.fs, found.samples)
+    return table_of(extractor, replace(recording, marks=marks), signals.path.name)
+
+
+def delineated(recording: Recording, delineator: Any) -> Recording:
+    """A copy of a recording that has no files, with its wave marks."""
+    leads = {name: signal.copy() for name, signal in recording.leads.items()}
+    beats = recording.beats.copy()
+    marks = {n: delineator(own, recording.fs, beats) for n, own in leads.items() if delineator}
+    return replace(recording, leads=leads, beats=beats, marks=marks)
+
+
+def table_of(extractor: Any, recording: Recording, record: str) -> pd.DataFrame:
+    """What a feature set returns, checked."""
+    beats, who = recording.beats, type(extractor).__name__
     try:
-        table = extractor(Recording(bridged, signals.fs, beats.copy(), marks, found.after_gap))
+        table = extractor(recording)
     except InputError as error:
         raise type(error)(f"record {record}: {error}") from error
     if not isinstance(table, pd.DataFrame) or len(table) != len(beats) or not table.shape[1]:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cache, partial
 from typing import Any
 
@@ -21,12 +21,13 @@ from components.evaluation.matching import MATCH_WINDOW_S, match_beats
 from components.kernels import in_threads
 from components.labels import BEAT_SYMBOLS, WFDB_SYMBOLS, LabelScheme
 from components.progress import collected_warnings, working_on
+from components.recording import Recording
 from components.sources import source_digest
 from harness.config.objects import OBJECT
 from harness.config.parts import build, code_of, feature_sets
 from harness.config.settings import Config
 from harness.data.cache import Arrays, cached
-from harness.data.extraction import Found, detect, extract, joined
+from harness.data.extraction import Found, detect, extract, joined, recording_of
 
 MISSING = -1  # the `detected` sample of a beat that was missed
 # A dataset's settings that have no bearing on what one of its records holds.
@@ -60,7 +61,7 @@ class Records:
         self._finder, self._lead = build(config["beats"]), config["lead"]
         settings = {key: value for key, value in config[group].items() if key not in OF_THE_LIST}
         self._reading = [settings, code_of(config[group])]
-        self._finding = [
+        self.finding = [
             config["beats"],
             code_of(config["beats"]),
             self._lead,
@@ -74,14 +75,16 @@ class Records:
             self.noise_checksum = hashlib.sha256(
                 np.array(self.noise.channels).tobytes()
             ).hexdigest()
-            self._finding += [config["noise"], code_of(config["noise"]), self.noise_checksum]
+            self.finding += [config["noise"], code_of(config["noise"]), self.noise_checksum]
 
     def load(self, names: Sequence[str]) -> None:
         """Fetch and check these records' files."""
         with self._naming_the_group():
             self.dataset.prepare(names)
             self.checksums |= {name: self.dataset.checksum(name) for name in names}
-            self.references |= zip(names, _each(self._reference, names, "reading"), strict=True)
+            self.references |= zip(
+                names, each_record(self._reference, names, "reading"), strict=True
+            )
         marks = (self.references[name].annotations.symbols for name in names)
         known = [*WFDB_SYMBOLS, *self.labels.beat_symbols]
         own = Counter(symbol for symbols in marks for symbol in symbols[~np.isin(symbols, known)])
@@ -110,7 +113,7 @@ class Records:
         `sample` is the reference position and `detected` the one that features use; `symbol` is
         empty for a false detection, and `row` is the beat's row in the record's feature table.
         """
-        self.found |= zip(names, _each(self._find, names, "finding beats"), strict=True)
+        self.found |= zip(names, each_record(self._find, names, "finding beats"), strict=True)
         return pd.concat(
             [self.matched(name, self.found[name].samples) for name in names], ignore_index=True
         )
@@ -145,7 +148,7 @@ class Records:
         sets = feature_sets(config)
         parts = [(build(member.extraction), build(member.delineator)) for member in sets]
         recipes = [[member.extraction, member.delineator] for member in sets]
-        keys = [[r, code_of(r), source_digest(__name__), self._finding] for r in recipes]
+        keys = [[r, code_of(r), source_digest(__name__), self.finding] for r in recipes]
 
         def of_record(name: str) -> tuple[pd.DataFrame, bool]:
             signals, tables, hits = cache(partial(self.signals, name)), [], []
@@ -161,13 +164,18 @@ class Records:
                 hits.append(hit)
             return joined(tables, config), all(hits)
 
-        results = _each(of_record, names, "features")
+        results = each_record(of_record, names, "features")
         return [table for table, _ in results], all(hit for _, hit in results)
 
     def signals(self, name: str) -> Signals:
         """What beats are found in, and features computed from."""
         clean = self.dataset.signals(name)
         return self.noise.added(clean, self.references[name].annotations) if self.noise else clean
+
+    def recording(self, name: str, samples: np.ndarray) -> Recording:
+        """The record as a feature set gets it, with these of its beats."""
+        found = replace(self.found[name], samples=samples)
+        return recording_of(self.signals(name), self._lead, found)
 
     def is_unreadable(self, name: str) -> bool:
         return len(self.found[name].unreadable) > 0 and not len(self.found[name].samples)
@@ -224,7 +232,7 @@ class Records:
         def search() -> Arrays:
             return asdict(detect(self._finder, self.signals(name), self._lead))
 
-        key = [name, self.key(name), self._finding, source_digest(__name__)]
+        key = [name, self.key(name), self.finding, source_digest(__name__)]
         return Found(**cached("beats", key, search)[0])
 
     def _extract(
@@ -240,7 +248,8 @@ class Records:
         return {"values": table.to_numpy(), "columns": np.array(table.columns, str)}
 
 
-def _each(work: Callable[[str], Any], names: Sequence[str], description: str) -> list[Any]:
+def each_record(work: Callable[[str], Any], names: Sequence[str], description: str) -> list[Any]:
+    """Work on records in threads, with progress, and with like warnings merged."""
     with working_on(description, len(names)) as step, collected_warnings() as doubts:
 
         def counted(name: str) -> Any:

@@ -1,8 +1,10 @@
 """The data side of a run: its records, their beats, and the folds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from fnmatch import fnmatchcase
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -122,6 +124,23 @@ class Study:
             "Keep a person on one side; dataset.patient or dataset.same_patient tells the split."
         )
         return [leak, *self._warnings]
+
+    def seen_in_development(self, chosen_on: Sequence[Mapping[str, Any]]) -> list[str]:
+        """The warning for a method whose design has seen some of these test records."""
+        tested = self._records_of_any("test")
+        seen = {
+            name
+            for each in chosen_on
+            for name in tested
+            if self.testing.references[name].fs == each["fs"]
+            and any(fnmatchcase(name, str(pattern)) for pattern in each["records"])
+        }
+        if not seen or self.testing.dataset.simulated:
+            return []
+        return [
+            f"development score: the method was designed with {len(seen)} of these {len(tested)} "
+            "test records in view, so it is optimistic."
+        ]
 
     @cached_property
     def test_patients(self) -> dict[str, str]:

@@ -18,6 +18,7 @@ _NAMES = {
     "qrs_ppv": "QRS +P",
     "jk_swing": "jκ swing",
     "bcr_swing": "BCR swing",
+    "n_asked": "Labels given",
     "rejected": "Rej",
     "coverage": "Cover",
 }
@@ -55,7 +56,7 @@ def figure(metric: str, value: float | None, signed: bool = False) -> str:
         return f"{value:,.0f}"
     if metric.startswith(("kappa", "jk")):
         return f"{value:{sign}.3f}"
-    return f"{value if metric in SECONDS else 100 * value:{sign}.1f}"
+    return f"{value if metric in (*SECONDS, 'assist_s') else 100 * value:{sign}.1f}"
 
 
 def interval(metric: str, metrics: Mapping[str, float]) -> str:

@@ -34,7 +34,16 @@ from harness.store.tracking import open_experiment
 # The groups that say which beats are tested. The others describe a method, which this has none of.
 TEST_GROUPS = ("dataset", "test_dataset", "labels", "split", "noise")
 # What `load` takes may be given again, and is of no account. These may not.
-OF_A_FIT = ("scaler", "selector", "classifier", "distance", "fusion", "save_model")
+OF_A_FIT = (
+    "scaler",
+    "selector",
+    "classifier",
+    "distance",
+    "fusion",
+    "assist",
+    "augment",
+    "save_model",
+)
 
 Source: TypeAlias = Path | pd.DataFrame
 

@@ -91,6 +91,7 @@ def _attempt(
         "combination": plan.combination,
         "method": config.method()[:32],
         "approach": config.approach(),
+        "unassisted": config.approach("assist"),
         "name": config["name"] or config.name,
         "data_checksum": plan.data,
         "code_digest": plan.code[:16],
@@ -164,6 +165,7 @@ def _description(outcome: Outcome, messages: list[str]) -> str:
         f"{tags['protocol'].capitalize()}, on {tags['test_set']}. "
         "Scores are fractions; pictures are under Artifacts."
     ]
+    lines += [f"An expert gave {tags['budget']}, which are not scored."] if "budget" in tags else []
     lines += ["The data is simulated."] * (tags["simulated"] == "true")
     lines += [MADE_ELSEWHERE] * ("external" in tags) + tags.get("assumptions", "").splitlines()
     return "\n\n".join(map(markdown_text, lines + [f"Warning: {message}" for message in messages]))

@@ -36,11 +36,17 @@ class Outcome:
     leads: list[str] = field(default_factory=list)  # that the model needs
 
 
-def score_answers(study: Study, answers: pd.DataFrame, withheld: Collection[str] = ()) -> Outcome:
+def score_answers(
+    study: Study,
+    answers: pd.DataFrame,
+    withheld: Collection[str] = (),
+    given: pd.DataFrame | None = None,
+) -> Outcome:
     """Score a table with ANSWER_COLUMNS, `predicted` and `fold`.
 
     The `withheld` metrics are left out of all that is logged. A column `symbol` may give, for the
-    EC57 report, the beat symbol that was written in place of a class.
+    EC57 report, the beat symbol that was written in place of a class. That report also leaves
+    out the beats whose labels were `given`, which are not among the answers.
     """
     labels = study.labels
     first = ["record", "sample", "true", "predicted", "fold"]
@@ -84,7 +90,9 @@ def score_answers(study: Study, answers: pd.DataFrame, withheld: Collection[str]
     if repeats > 1:
         tables["per_fold.csv"] = shown(tally.by_repeat()).rename_axis("fold")
     if study.tests_whole_records:
-        tables["ec57.csv"] = shown(_ec57(study, answers, by_fold=repeats > 1))
+        tables["ec57.csv"] = shown(
+            _ec57(study, answers, answers[:0] if given is None else given, repeats > 1)
+        )
     files = {name: to_csv(table.reset_index()).encode() for name, table in tables.items()}
     files["predictions.parquet"] = _parquet(predictions)
     figures = {"confusion": charts.confusion(confusion, study.simulated)}
@@ -153,10 +161,13 @@ def _parquet(predictions: pd.DataFrame) -> bytes:
     return buffer.getvalue()
 
 
-def _ec57(study: Study, answers: pd.DataFrame, by_fold: bool) -> pd.DataFrame:
+def _ec57(study: Study, answers: pd.DataFrame, given: pd.DataFrame, by_fold: bool) -> pd.DataFrame:
     """The report; where folds repeat records, one for each fold."""
     if by_fold:
-        reports = {fold: _ec57(study, own, False) for fold, own in answers.groupby("fold")}
+        reports = {
+            fold: _ec57(study, own, given[given["fold"] == fold], False)
+            for fold, own in answers.groupby("fold")
+        }
         return pd.concat(reports, names=["fold"])
     symbols = np.array(answers["predicted"].map(study.labels.symbol_of).fillna(""), str)
     if "symbol" in answers:
@@ -168,7 +179,8 @@ def _ec57(study: Study, answers: pd.DataFrame, by_fold: bool) -> pd.DataFrame:
         rows = rows[np.argsort(samples[rows])]
         reference = study.testing.references[name]
         test = Annotations(samples[rows], symbols[rows], np.zeros(len(rows)))
-        true = reference.annotations
+        is_kept = ~np.isin(reference.annotations.samples, given["sample"][given["record"] == name])
+        true = Annotations(*(column[is_kept] for column in reference.annotations))
         true = true._replace(symbols=np.array([usual.get(s, s) for s in true.symbols], str))
         matrices[name] = ec57.compare(
             true, test, reference.fs, study.testing.found[name].unreadable

@@ -10,9 +10,11 @@ from components.sources import digest, source_digest
 from harness.config.objects import OBJECT
 from harness.config.options import GROUPS
 from harness.config.parts import build, build_model, code_of, feature_sets, targets
-from harness.config.settings import Config
+from harness.config.settings import LATER_GROUPS, Config
+from harness.data.augmenting import require_augmentable
 from harness.data.study import Study
 from harness.running import runner
+from harness.running.assisting import Assistance, require_assistable
 from harness.store.results import StoredRun
 
 
@@ -39,7 +41,7 @@ class Plan:
 
     @property
     def combination(self) -> str:
-        options = {g: name for g, name in self.config.options.items() if g != "noise"}
+        options = {g: name for g, name in self.config.options.items() if g not in LATER_GROUPS}
         return digest([options, self.config.method(), self.data])[:32]
 
     @property
@@ -48,7 +50,7 @@ class Plan:
 
     @property
     def fit_key(self) -> str:
-        return digest([self.config.method("fusion.rule"), self.data, self.code])
+        return digest([self.config.method("fusion.rule", "assist"), self.data, self.code])
 
     @property
     def extras(self) -> set[str]:
@@ -124,8 +126,8 @@ def make_agenda(configs: Sequence[Config], default_experiment: str | None) -> Ag
 
 
 def _sharing_fits(plans: Sequence[Plan]) -> list[Plan]:
-    """Mark the runs that differ only in what they are tested on."""
-    keys = [(plan.config.approach(), plan.config["seed"]) for plan in plans]
+    """Mark the runs that differ only in how they are tested."""
+    keys = [(plan.config.approach("assist"), plan.config["seed"]) for plan in plans]
     counts, first = Counter(keys), {key: place for place, key in reversed(list(enumerate(keys)))}
     return [
         replace(plan, shares_fit=counts[key] > 1, follows=first[key] < place)
@@ -137,6 +139,10 @@ def _check_parts(config: Config) -> None:
     for member in feature_sets(config):
         build(member.extraction)
     model = build_model(config)
+    if config["augment"]:
+        require_augmentable(config)
+    if config["assist"]:
+        Assistance.of(config)
     if config["save_model"] and OBJECT in config["feature"]:
         raise IncompatibleError(
             "a saved model finds its feature set by name, and an object has none. "
@@ -152,6 +158,8 @@ def _check_parts(config: Config) -> None:
 def _check_against_data(config: Config, study: Study) -> None:
     for doubt in (*config.warnings, *study.doubts()):
         listener().foresee(doubt)
+    if config["assist"]:
+        require_assistable(config, study)
     model = build_model(config)
     if len(study.folds) > 1 and config["save_model"]:
         raise IncompatibleError(

@@ -12,7 +12,9 @@ from components.progress import track
 from components.splits import Fold
 from harness.config.parts import build_model, outlier_bounds
 from harness.config.settings import Config
+from harness.data.augmenting import made_beats
 from harness.data.study import Study
+from harness.running.assisting import Assistance
 from harness.running.fit_report import describe_fits
 from harness.running.fitting import FoldData, FoldResult, SharedFit, run_fold, timed
 from harness.running.outcome import ANSWER_COLUMNS, Outcome, score_answers
@@ -26,20 +28,32 @@ def evaluate(
     with timed(seconds, "features_s"):
         table, from_cache = study.features(config)
     model = build_model(config)
-    refit, with_scores = config["force"] or config["save_model"], "roc" in config["plots"]
+    assistance = Assistance.of(config) if config["assist"] else None
+    refit = config["force"] or config["save_model"]
+    with_scores = "roc" in config["plots"] or bool(assistance and hasattr(model, "predict_proba"))
 
     results, answers = [], []
     for number, fold in enumerate(track(study.folds, "fitting")):
-        data = fold_data(config, study, table, fold)
+        with timed(seconds, "features_s"):
+            data = fold_data(config, study, table, fold)
         result = run_fold(model, data, with_scores, [fit_key, number], refit, shared)
-        answers.append(_answers(study, fold, result).assign(fold=number))
+        given = _given(result).set_axis(study.testable(fold))
+        if assistance:
+            with timed(seconds, "assist_s"):
+                given = assistance.answers(study, given.index, data.test, result)
+        answers.append(_answers(study, fold, given).assign(fold=number))
         results.append(result)
         result.fitted = result.fitted if config["save_model"] else None
 
-    outcome = score_answers(study, pd.concat(answers, ignore_index=True))
+    score = assistance.score if assistance else score_answers
+    outcome = score(study, pd.concat(answers, ignore_index=True))
     outcome.metrics |= seconds
+    outcome.warnings += study.seen_in_development(config["chosen_on"])
     outcome.tags["features_cached"] = str(from_cache).lower()
     describe_fits(outcome, results, data, config["plots"])
+    if config["augment"]:
+        real = float(np.mean([len(study.trainable(fold)) for fold in study.folds]))
+        outcome.metrics |= {"n_train": real, "n_made": outcome.metrics["n_train"] - real}
     outcome.model = results[0].fitted
     outcome.leads = sorted({config["lead"] or "A", *leads_needed(table.columns)})
     return outcome
@@ -48,10 +62,12 @@ def evaluate(
 def fold_data(config: Config, study: Study, table: pd.DataFrame, fold: Fold) -> FoldData:
     """One fold's training table and labels, and its test table without labels."""
     rows = study.trainable(fold)
-    labels, records, patients = (
-        _as_strings(study.beats[name].iloc[rows]) for name in ("true", "record", "patient")
-    )
-    train = table.iloc[rows].reset_index(drop=True)
+    train, beats = table.iloc[rows].reset_index(drop=True), study.beats.iloc[rows]
+    if config["augment"]:
+        more, made = made_beats(config, study.training, beats)
+        train = pd.concat([train, more.astype(train.dtypes.iloc[0])], ignore_index=True)
+        beats = pd.concat([beats[made.columns], made], ignore_index=True)
+    labels, records, patients = (_as_strings(beats[name]) for name in ("true", "record", "patient"))
     context = {
         "records": records,
         "groups": None if study.mixes_patients else patients,
@@ -61,17 +77,21 @@ def fold_data(config: Config, study: Study, table: pd.DataFrame, fold: Fold) -> 
     return FoldData(train, labels, context, table.iloc[study.testable(fold)].reset_index(drop=True))
 
 
-def _answers(study: Study, fold: Fold, result: FoldResult) -> pd.DataFrame:
-    """A row per test beat, with the answer of the model, of each lead, and any class scores."""
+def _given(result: FoldResult) -> pd.DataFrame:
+    """For each beat that was found, the answer of the model, of each lead, and any class scores."""
     given: dict[str, Any] = {"predicted": result.predicted}
     given |= {f"predicted_{lead}": own for lead, own in result.by_lead.items()}
-    missed = dict.fromkeys(given, NO_BEAT)
     if result.scores is not None:
         given |= {
             f"score_{name}": own for name, own in zip(result.classes, result.scores.T, strict=True)
         }
-    beats = study.beats.loc[fold.test, ANSWER_COLUMNS]
-    return beats.join(pd.DataFrame(given, index=study.testable(fold))).fillna(missed)
+    return pd.DataFrame(given)
+
+
+def _answers(study: Study, fold: Fold, given: pd.DataFrame) -> pd.DataFrame:
+    """A row per test beat, also for those that were missed."""
+    missed = dict.fromkeys(given.filter(like="predicted"), NO_BEAT)
+    return study.beats.loc[fold.test, ANSWER_COLUMNS].join(given).fillna(missed)
 
 
 def _as_strings(column: pd.Series) -> np.ndarray:

@@ -58,6 +58,11 @@ class StoredRun:
         return self.tags["test_beats"], self.tags.get("noise", "none")
 
     @property
+    def budget(self) -> str:
+        """What an expert gave it, in words; nothing for an automatic run."""
+        return self.tags.get("budget", "")
+
+    @property
     def warnings(self) -> list[str]:
         stale = f"stale: a later run used other code for {', '.join(self.stale)}. Run it again."
         return [

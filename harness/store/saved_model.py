@@ -17,6 +17,7 @@ import pandas as pd
 import skops.io
 import yaml
 
+from components.assist.expert import Case
 from components.columns import leads_needed
 from components.datasets.annotations import read_annotations, reference_marks
 from components.datasets.any_record import read_record
@@ -30,7 +31,7 @@ from components.sources import library_version
 from harness.config.options import CONF, DEFAULTS, read_yaml
 from harness.config.parts import build, feature_sets, locate, targets
 from harness.config.settings import Config
-from harness.data.extraction import Found, detect, extract, joined
+from harness.data.extraction import Found, detect, extract, joined, recording_of
 from harness.store import probe
 
 FORMAT_VERSION = 1
@@ -85,10 +86,20 @@ class SavedModel:
 
     def classify(self, signals: Signals, found: Found) -> pd.DataFrame:
         """A row per beat with its sample, time and class."""
-        beats = found.samples
-        predicted = self.estimator.predict(self.features(signals, found)) if len(beats) else []
-        table = {"record": signals.path.name, "sample": beats, "time_s": beats / signals.fs}
-        return pd.DataFrame(table).assign(predicted=np.array(predicted, str))
+        predicted = (
+            self.estimator.predict(self.features(signals, found)) if len(found.samples) else []
+        )
+        return beat_table(signals, found, predicted)
+
+    def case(self, signals: Signals, found: Found) -> Case:
+        """The recording with the model's answers, as a strategy of `assist` takes them."""
+        table, scores = self.features(signals, found), None
+        if hasattr(self.estimator, "predict_proba"):
+            scores = pd.DataFrame(
+                self.estimator.predict_proba(table), None, self.estimator.classes_
+            )
+        recording, predicted = recording_of(signals, None, found), self.estimator.predict(table)
+        return Case.of(recording, table, predicted, scores, self.labels.classes)
 
     def features(self, signals: Signals, found: Found) -> pd.DataFrame:
         """The table that the estimator takes. If a feature set allows, lead A stands in for B."""
@@ -128,6 +139,12 @@ class SavedModel:
         marks = read_annotations(signals.path, annotator, signals.fs, remedy)
         marks = reference_marks(marks, signals, beside(signals.path, annotator), remedy)
         return marks.only(self.labels.beat_symbols).samples
+
+
+def beat_table(signals: Signals, found: Found, predicted: Any) -> pd.DataFrame:
+    beats = found.samples
+    table = {"record": signals.path.name, "sample": beats, "time_s": beats / signals.fs}
+    return pd.DataFrame(table).assign(predicted=np.array(predicted, str))
 
 
 def model_files(estimator: Any, config: Config, leads: Sequence[str]) -> dict[str, bytes]:

@@ -1,8 +1,11 @@
 """Each beat described against its own patient, without labels."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
+from components.features.relative.episodes import relative_episodes
 from components.features.relative.rhythm import relative_rhythm
 from components.features.relative.shape import relative_shape
 from components.features.tables import side_by_side
@@ -16,11 +19,18 @@ BEATS_PER_STRETCH = 2500
 MARGIN_S = 5  # for the filters to settle
 
 
+@dataclass
 class PatientRelative:
     """Rhythm against the patient's recent and long-term rhythm; QRS, P and T against the patient's
     dominant beat; the neighbouring beats; and the rhythm of the beats that look like this one.
+
+    Parameters
+    ----------
+    extended : add columns for the bare P wave and for episodes. Models that release 1.0.0 saved
+        have only the 82 others.
     """
 
+    extended: bool = False
     one_lead_will_do = True  # a lead that is given twice has the features that it has alone
 
     def __call__(self, recording: Recording) -> pd.DataFrame:
@@ -30,11 +40,14 @@ class PatientRelative:
 
         def of_stretch(rows: np.ndarray) -> pd.DataFrame:
             part = _excerpt(recording, rows) if len(stretches) > 1 else recording
-            return relative_shape(part.resampled(FS).filtered(clean), rhythm.iloc[rows])
+            return relative_shape(
+                part.resampled(FS).filtered(clean), rhythm.iloc[rows], self.extended
+            )
 
         shapes = in_threads(of_stretch, stretches) if len(stretches) > 1 else [of_stretch(beats)]
         shape = pd.concat(shapes, ignore_index=True).add_prefix(f"{''.join(recording.leads)}.")
-        return side_by_side(rhythm, shape)
+        episodes = [relative_episodes(recording)] if self.extended else []
+        return side_by_side(rhythm, shape, *episodes)
 
 
 def _excerpt(recording: Recording, rows: np.ndarray) -> Recording:

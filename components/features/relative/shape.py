@@ -6,18 +6,16 @@ import numpy as np
 import pandas as pd
 
 from components.features.relative.context import relative_context
-from components.features.relative.rhythm import around
+from components.features.relative.p_waves import relative_p_waves
+from components.features.relative.waves import SMALL_MV, levelled, lookalikes_of, nearby, size
 from components.features.tables import cosine, ratio, side_by_side, unit
 from components.recording import Recording
 
 WAVES_S = {"p": (-0.26, -0.07), "qrs": (-0.08, 0.10), "t": (0.12, 0.36)}
 ALIGNMENT_S = 0.03  # detectors and annotators put a beat this far from one another
-LOOKALIKES = 15
-NEARBY_BEATS = 31
-SMALL_MV = 0.005
 
 
-def relative_shape(recording: Recording, rhythm: pd.DataFrame) -> pd.DataFrame:
+def relative_shape(recording: Recording, rhythm: pd.DataFrame, extended: bool) -> pd.DataFrame:
     """Each beat's shape against the dominant beat's, given its row of `relative_rhythm`."""
     rhythm = rhythm.reset_index(drop=True)
     recording = _without_flat_leads(recording)
@@ -41,14 +39,15 @@ def relative_shape(recording: Recording, rhythm: pd.DataFrame) -> pd.DataFrame:
         features[f"qrs_like_{name}"] = cosine(qrs, qrs.take(beats - step, axis=0, mode="clip"))
 
     # One beat's timing is noisy evidence; that of all the beats of its shape is much less so.
-    lookalikes = _lookalikes(qrs)
+    lookalikes = lookalikes_of(qrs)
     for name in ("pre_over_sinus", "pre_over_long_slow", "post_over_pre", "pause"):
         features[f"lookalikes_{name}"] = np.median(rhythm[name].to_numpy()[lookalikes], axis=1)
     features["lookalikes_likeness"] = features["qrs_likeness"][lookalikes].mean(axis=1)
     shape = pd.DataFrame(features)
-    return side_by_side(
-        shape, relative_context(recording.rhythm_times_s, rhythm, waves["p"], shape)
-    )
+    parts = [shape, relative_context(recording.rhythm_times_s, rhythm, waves["p"], shape)]
+    if extended:
+        parts.append(relative_p_waves(recording, rhythm, dominant, features["qrs_likeness"]))
+    return side_by_side(*parts)
 
 
 def _lead_features(recording: Recording, lead: str, dominant: np.ndarray) -> dict[str, np.ndarray]:
@@ -56,17 +55,17 @@ def _lead_features(recording: Recording, lead: str, dominant: np.ndarray) -> dic
     for wave in ("qrs", "t"):
         rows = _wave(recording, lead, wave)
         usual = np.median(rows[dominant], axis=0)
-        misfit = _size(rows - usual)
+        misfit = size(rows - usual)
         features[f"{wave}_likeness"] = cosine(rows, usual)
-        features[f"{wave}_size"] = np.log(_size(rows) / _size(usual))
+        features[f"{wave}_size"] = np.log(size(rows) / size(usual))
         features[f"{wave}_misfit"] = np.log(misfit / np.median(misfit[dominant]))
-        features[f"{wave}_nearby_misfit"] = np.log(misfit / _nearby(misfit))
+        features[f"{wave}_nearby_misfit"] = np.log(misfit / nearby(misfit))
     qrs = _wave(recording, lead, "qrs")
     slopes = np.diff(qrs, axis=1)
     energy, time = np.square(slopes), np.arange(slopes.shape[1]) / recording.fs
     energy = ratio(energy, energy.sum(axis=1, keepdims=True))
     measures = {
-        "bluntness": _size(qrs) / _size(slopes),
+        "bluntness": size(qrs) / size(slopes),
         "steepness": np.abs(slopes).max(axis=1) + SMALL_MV,
         "width": np.sqrt(np.maximum(energy @ time**2 - (energy @ time) ** 2, 1e-6)),
     }
@@ -81,7 +80,7 @@ def _without_flat_leads(recording: Recording) -> Recording:
     live = {
         lead: signal
         for lead, signal in recording.leads.items()
-        if np.median(_size(_wave(recording, lead, "qrs"))) > 2 * SMALL_MV
+        if np.median(size(_wave(recording, lead, "qrs"))) > 2 * SMALL_MV
     }
     return replace(recording, leads=live or recording.leads)
 
@@ -106,27 +105,11 @@ def _aligned(recording: Recording, dominant: np.ndarray) -> Recording:
     return replace(recording, beats=recording.beats + shifts[fits.argmax(axis=0)])
 
 
-def _lookalikes(rows: np.ndarray) -> np.ndarray:
-    """For each row, the indices of the nearest ones, itself among them."""
-    count = min(LOOKALIKES, len(rows))
-    return np.argpartition(np.vecdot(rows, rows) - 2 * rows @ rows.T, count - 1, axis=1)[:, :count]
-
-
 def _wave(recording: Recording, lead: str, wave: str) -> np.ndarray:
     rows = recording.windows(lead, *WAVES_S[wave])
-    if wave == "p":  # which may ride on the slope of the T wave before it
-        ramp = unit(np.linspace(-1, 1, rows.shape[1]))
-        rows -= np.outer(rows @ ramp, ramp)
-    return rows - rows.mean(axis=1, keepdims=True)
+    # P may ride on the slope of the T wave before it.
+    return levelled(rows) if wave == "p" else rows - rows.mean(axis=1, keepdims=True)
 
 
 def _all_leads(recording: Recording, wave: str) -> np.ndarray:
     return np.hstack([_wave(recording, lead, wave) for lead in recording.leads])
-
-
-def _nearby(values: np.ndarray) -> np.ndarray:
-    return around(pd.Series(values), NEARBY_BEATS).median().to_numpy()
-
-
-def _size(rows: np.ndarray) -> np.ndarray:
-    return np.sqrt(np.square(rows).mean(axis=-1)) + SMALL_MV

@@ -1,0 +1,161 @@
+"""A patient's own beats, set to rhythms that the patient never had."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+from numpy.random import Generator
+from scipy.ndimage import gaussian_filter1d
+
+from components.augmenters.beat_parts import (
+    FEWEST_BEATS,
+    FS,
+    OFFSETS,
+    BeatParts,
+    ectopic_p,
+    rise,
+    stretched,
+    turned,
+    widened,
+)
+from components.augmenters.rhythms import Rhythm, simulated_rhythm
+from components.errors import require_positive
+from components.filters import clean
+from components.recording import Recording
+
+BEATS_PER_RECORD = 600
+MARGIN_S = 3
+MOST_FOCI = 3
+ABERRANT = 0.45  # the share of records in which early atrial beats are conducted abnormally
+FLUTTER_HZ, FIBRILLATION_HZ = 4.5, 6.5
+
+
+@dataclass
+class SplicedRhythms:
+    """Simulated records with runs, bigeminy, pauses, fibrillation and other rates, each spliced
+    from the beats of one real record. A record with next to no sinus beats gives none.
+
+    Parameters
+    ----------
+    amount : how many beats to make for each of the record's own.
+    """
+
+    amount: float = 2.0
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        require_positive("augment.amount", self.amount)
+
+    def __call__(
+        self, recording: Recording, symbols: np.ndarray
+    ) -> Iterator[tuple[Recording, np.ndarray]]:
+        parts = BeatParts.of(recording.resampled(FS).filtered(clean), symbols)
+        if parts is None:
+            return
+        random = np.random.default_rng([self.seed, *recording.beats[:100]])
+        for _ in range(ceil(self.amount * (symbols != "").sum() / BEATS_PER_RECORD)):
+            rhythm = simulated_rhythm(BEATS_PER_RECORD, random)
+            signals, beats = _spliced(parts, rhythm, random)
+            made = np.select([rhythm.is_atrial, rhythm.is_ventricular], ["A", "V"], parts.symbol)
+            yield Recording(dict(zip(recording.leads, signals, strict=True)), FS, beats), made
+
+
+def _spliced(parts: BeatParts, rhythm: Rhythm, random: Generator) -> tuple[np.ndarray, np.ndarray]:
+    """The leads, and the sample of each beat."""
+    beats = np.rint((MARGIN_S + np.cumsum(rhythm.intervals_s)) * FS).astype(np.int64)
+    # Real beats in their order bring their own drift and noise.
+    rows = (random.integers(len(parts.atrial)) + np.arange(len(beats))) % len(parts.atrial)
+    p_waves, complexes = parts.atrial[rows], parts.ventricular[rows]
+    count = random.integers(1, MOST_FOCI + 1)
+    foci = random.choice(count, len(beats), p=random.dirichlet(np.ones(count)))
+
+    signals = np.zeros((p_waves.shape[1], beats[-1] + MARGIN_S * FS))
+    _add(signals, beats, _atria(p_waves, rhythm, foci, random))
+    _add(signals, beats, _ventricles(complexes, parts.ectopic, rhythm, foci, random))
+    is_blocked = np.isfinite(rhythm.blocked_s)
+    blocked = beats[is_blocked] + np.rint(rhythm.blocked_s[is_blocked] * FS).astype(np.int64)
+    _add(signals, blocked, p_waves[is_blocked])
+
+    samples = np.arange(signals.shape[1])
+    hz = np.where(
+        rhythm.origins == "flutter", FLUTTER_HZ, random.normal(FIBRILLATION_HZ, 1.2, len(beats))
+    )
+    waves = np.sin(2 * np.pi * np.cumsum(np.interp(samples, beats, hz)) / FS)
+    heights = np.abs(np.median(p_waves, axis=0)).max(axis=1) * random.uniform(
+        0.05, 0.5, len(signals)
+    )
+    signals += np.outer(heights, waves * np.interp(samples, beats, rhythm.has_no_p))
+    qrs_mv = np.abs(np.median(complexes, axis=0)).max()
+    noise = np.array([_noise(samples, random) for _ in signals])
+    return turned(signals, 0.3, random) + qrs_mv * noise, beats
+
+
+def _atria(p_waves: np.ndarray, rhythm: Rhythm, foci: np.ndarray, random: Generator) -> np.ndarray:
+    usual = np.median(p_waves, axis=0)
+    made = p_waves + _each(rhythm.slowness, turned(usual, 1.2, random) - usual)
+    for focus in np.unique(foci):
+        made[rhythm.is_atrial & (foci == focus)] += ectopic_p(usual, random) - usual
+    made[rhythm.is_ventricular] = 0
+    made[rhythm.has_no_p] = (p_waves[rhythm.has_no_p] - usual) / 2  # only their noise
+    return made
+
+
+def _ventricles(
+    complexes: np.ndarray, ectopic: np.ndarray, rhythm: Rhythm, foci: np.ndarray, random: Generator
+) -> np.ndarray:
+    usual = np.median(complexes, axis=0)
+    made = complexes + _conduction_changes(usual, rhythm, random)
+    for focus in np.unique(foci):
+        own = rhythm.is_ventricular & (foci == focus)
+        if len(ectopic) >= FEWEST_BEATS and random.uniform() < 0.7:
+            wide = turned(ectopic[random.integers(len(ectopic), size=own.sum())], 0.3, random)
+        else:
+            wide = complexes[own] + widened(usual, random) - usual
+        # Some leads hardly show that a beat is ventricular.
+        share = random.uniform(0.3, 1) if random.uniform() < 0.3 else 1
+        made[own] = share * wide + (1 - share) * complexes[own]
+    return made
+
+
+def _conduction_changes(usual: np.ndarray, rhythm: Rhythm, random: Generator) -> np.ndarray:
+    """How each conducted complex differs from the usual: with the rate, and more if it is early."""
+    intervals = rhythm.intervals_s
+    later_t = random.uniform(0, 2) * (stretched(usual, 1.2) - usual) * rise(0.1, 0.05)
+    changes = _each(rhythm.slowness, turned(usual, 0.3, random) - usual + later_t)
+    early = np.clip(1 - intervals / np.median(intervals), 0, 0.5)
+    changes += _each(early, turned(usual, 0.2, random) - usual)
+
+    def under(limit_s: float) -> np.ndarray:
+        return np.clip((limit_s - intervals) / 0.1, 0, 1)
+
+    earliest = under(np.quantile(intervals, 0.02) + random.uniform(0.03, 0.15)) * (early > 0.2)
+    earliest *= random.uniform(0.5, 1.2, len(intervals))
+    changes += _each(earliest, turned(usual, random.uniform(0, 0.6), random) - usual)
+    if rhythm.is_atrial.any() and random.uniform() < ABERRANT:
+        limit_s = np.quantile(intervals[rhythm.is_atrial], random.uniform(0.3, 1))
+        # A blocked bundle branch spares the start of the complex.
+        block = (widened(usual, random) - usual) * rise(random.uniform(-0.02, 0.02), 0.03)
+        changes += _each(under(limit_s) * rhythm.is_atrial, random.uniform(0.1, 0.9) * block)
+    return changes
+
+
+def _noise(samples: np.ndarray, random: Generator) -> np.ndarray:
+    """Coloured noise that comes and goes, with an SD of 0.15% to 3% between its bursts."""
+    noise = gaussian_filter1d(random.normal(size=len(samples)), random.uniform(1, 6))
+    knots = samples[:: 3 * FS]
+    level = random.normal(
+        random.uniform(*np.log([0.0015, 0.03])), random.uniform(0.1, 0.9), len(knots)
+    )
+    return noise / noise.std() * np.exp(np.interp(samples, knots, level))
+
+
+def _each(amounts: np.ndarray, part: np.ndarray) -> np.ndarray:
+    """So much of a part for each beat."""
+    return amounts[:, None, None] * part
+
+
+def _add(signals: np.ndarray, beats: np.ndarray, parts: np.ndarray) -> None:
+    places = (beats[:, None] + OFFSETS).ravel()
+    for lead, signal in enumerate(signals):
+        signal += np.bincount(places, parts[:, lead].ravel(), len(signal))[: len(signal)]

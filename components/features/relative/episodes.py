@@ -1,0 +1,44 @@
+"""The stretch of rhythm that a beat is in. Fibrillation comes as a long run of fast beats that
+are all different; an atrial tachycardia is as fast, but steady."""
+
+import numpy as np
+import pandas as pd
+
+from components.features.relative.rhythm import LOCAL, LONG, around
+from components.features.rhythm import rr_intervals
+from components.recording import Recording
+
+FAST = -0.2  # the log of an interval over the patient's slow ones
+ROUGHEST = 0.15  # steps between intervals that are larger say no more
+FINEST = 0.01  # and smaller ones are lost in the sampling
+
+
+def relative_episodes(recording: Recording) -> pd.DataFrame:
+    intervals = rr_intervals(recording)["pre_rr"].clip(0.15, 5.0)
+    pre = np.log(intervals)
+    # Pauses lift a mean and not a median, so these hold where most beats are ectopic.
+    features = {
+        f"pre_over_mean_{beats}": pre - np.log(around(intervals, beats).mean())
+        for beats in (11, 81, 401)
+    }
+    features["pre_over_slowest"] = pre - around(pre, LOCAL).quantile(0.95)
+
+    steps = pre.diff().abs().fillna(0)
+    for beats in (5, 11, 21):
+        features[f"step_{beats}"] = np.log(around(steps, beats).median() + FINEST)
+    for beats in (7, 15):  # at either end of an episode, only one side is like it
+        before = steps.rolling(beats, min_periods=1).quantile(0.3)
+        after = steps[::-1].rolling(beats, min_periods=1).quantile(0.3)[::-1]
+        features[f"rougher_side_{beats}"] = np.log(np.maximum(before, after) + FINEST)
+        features[f"smoother_side_{beats}"] = np.log(np.minimum(before, after) + FINEST)
+
+    is_fast = pre - around(pre, LONG).quantile(0.8) < FAST
+    in_a_run = is_fast & is_fast.shift(fill_value=False)
+    roughness = around(steps.where(in_a_run), 21).median().fillna(0)
+    run_beats = is_fast.groupby((~is_fast).cumsum()).transform("sum")
+    features["fast_run_length"] = np.log1p(run_beats * is_fast)
+    features["fast_run_step"] = np.log(roughness + FINEST)
+    features["fast_share"] = around(is_fast.astype(float), 11).mean()
+    features["fast_run_share"] = share = around(in_a_run.astype(float), 21).mean()
+    features["fast_and_rough"] = share * roughness.clip(upper=ROUGHEST)
+    return pd.DataFrame(features)

@@ -1,0 +1,1 @@
+# No test label reaches the model

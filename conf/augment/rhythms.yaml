@@ -1,0 +1,3 @@
+# Also train on simulated rhythms, spliced from each training record's own beats
+_target_: components.augmenters.SplicedRhythms
+seed: ${seed}

@@ -1,0 +1,131 @@
+"""The patient-assisted protocol: the one way in which a test label reaches an answer."""
+
+from copy import deepcopy
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from components.assist.expert import Case, Expert, consult
+from components.errors import IncompatibleError, InputError, require_between, require_positive
+from components.labels import LabelScheme
+from components.progress import track
+from components.sources import digest
+from components.splits import INTRA_PATIENT
+from harness.config.parts import ASSIST_KEYS, build_strategy
+from harness.config.settings import Config
+from harness.data.study import Study
+from harness.display.tables import to_csv
+from harness.running.fitting import FoldResult
+from harness.running.outcome import Outcome, score_answers
+
+PATIENT_ASSISTED = "patient-assisted"
+
+
+@dataclass(frozen=True)
+class Assistance:
+    """A strategy, with the budget of each record and the simulated expert's rate of error."""
+
+    strategy: Any
+    beats: int | None
+    minutes: float | None
+    error_rate: float
+    seed: int
+
+    @classmethod
+    def of(cls, config: Config) -> "Assistance":
+        settings = config["assist"]
+        beats, minutes, error_rate = (settings.get(key) for key in ASSIST_KEYS)
+        if beats is None and minutes is None:
+            raise InputError(
+                f"assist={config.options['assist']} has no budget. "
+                "Add `beats: 12` or `minutes: 5` to its file."
+            )
+        require_positive("assist.beats", None if beats == 0 else beats, whole=True, or_null=True)
+        require_positive("assist.minutes", minutes, or_null=True)
+        require_between("assist.error_rate", error_rate or 0, 0, 1)
+        return cls(build_strategy(settings), beats, minutes, error_rate or 0, config["seed"])
+
+    @property
+    def budget(self) -> str:
+        """What runs must share to be ranked together, in words."""
+        parts = [] if self.beats is None else [f"{self.beats:g} label{'s' * (self.beats != 1)}"]
+        parts += [] if self.minutes is None else [f"the first {self.minutes:g} min"]
+        wrong = f", {100 * self.error_rate:g}% wrong (simulated)" * bool(self.error_rate)
+        return f"{' from '.join(parts)} of each record{wrong}"
+
+    def answers(
+        self, study: Study, rows: np.ndarray, table: pd.DataFrame, result: FoldResult
+    ) -> pd.DataFrame:
+        """For these rows of the study's beats: `predicted`, `asked`, and the expert's `answer`."""
+        beats, parts = study.beats.iloc[rows], []
+        scores = (
+            None if result.scores is None else pd.DataFrame(result.scores, None, result.classes)
+        )
+        for name, own in track(list(beats.groupby("record").indices.items()), "asking"):
+            own = own[np.argsort(beats["detected"].to_numpy()[own])]
+            record = beats.iloc[own]
+            case = Case.of(
+                study.testing.recording(name, record["detected"].to_numpy(copy=True)),
+                table.iloc[own],
+                result.predicted[own],
+                None if scores is None else scores.iloc[own],
+                study.labels.classes,
+            )
+            is_early = case.recording.beat_times_s < 60 * (self.minutes or np.inf)
+            answer = partial(self._answer, record, study.labels)
+            expert = Expert(answer, np.flatnonzero(is_early), self.beats)
+            labels = consult(deepcopy(self.strategy), case, expert)
+            given = pd.Series(expert.answers, range(len(own)), object)
+            part = {"predicted": labels, "asked": np.isin(given.index, list(expert.answers))}
+            parts.append(pd.DataFrame(part | {"answer": given.to_numpy()}, record.index))
+        return pd.concat(parts)
+
+    def score(self, study: Study, answers: pd.DataFrame) -> Outcome:
+        """Score the beats whose labels were not given, and keep a list of the questions."""
+        is_given, own = answers["answer"].notna(), ["asked", "answer"]
+        is_scored = ~is_given & answers["true"].isin(study.labels.classes)
+        if not is_scored.any():
+            raise InputError(
+                f"with {self.budget}, the expert labels every test beat, and none is left to "
+                "score. Lower assist.beats or assist.minutes."
+            )
+        outcome = score_answers(
+            study, answers[~is_given].drop(columns=own), given=answers[is_given]
+        )
+        asked = answers.loc[
+            answers["asked"].eq(True), ["record", "sample", "fold", "true", "answer"]
+        ]
+        outcome.files["asked.csv"] = to_csv(asked).encode()
+        outcome.metrics["n_asked"] = float(is_given.sum())
+        outcome.tags["budget"] = self.budget
+        if outcome.tags["protocol"] != INTRA_PATIENT:  # a leak stays the first thing to say
+            outcome.tags["protocol"] = PATIENT_ASSISTED
+        if used_up := sorted({*answers["record"][is_given]} - {*answers["record"][is_scored]}):
+            outcome.warnings.append(
+                f"the expert labelled every beat of {len(used_up)} record(s), such as "
+                f"{used_up[0]}, so they are not scored."
+            )
+        return outcome
+
+    def _answer(self, record: pd.DataFrame, labels: LabelScheme, beat: int) -> str | None:
+        """The true class, or at times another. Any strategy gets the same answer for a beat."""
+        name, sample, true = record.iloc[beat][["record", "sample", "true"]]
+        if true not in labels.classes:
+            return None
+        generator = np.random.default_rng(int(digest([self.seed, name, int(sample)]), 16))
+        others = [other for other in labels.averaged if other != true]
+        is_wrong = others and generator.random() < self.error_rate
+        return str(generator.choice(others) if is_wrong else true)
+
+
+def require_assistable(config: Config, study: Study) -> None:
+    if study.mixes_patients or not study.tests_whole_records:
+        raise IncompatibleError(
+            "assist is for whole records of patients that the model has not seen. "
+            "Use another split, or assist=none."
+        )
+    if "roc" in config["plots"]:
+        raise IncompatibleError("a strategy gives classes, not scores. Drop plots=[roc].")
