@@ -66,7 +66,7 @@ class ParzenClassifier(LikeliestClassMixin, BaseEstimator):
             _add_windows(tree, rivals, walk, labels, spread, closest[members], own)
             sums[members] = own
 
-        in_bundles(gather, rows, order)
+        in_bundles(gather, tree, rows, order)
         return sums / sums.sum(axis=1, keepdims=True)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from components.classifiers.opf.distances import evened
 from components.classifiers.opf.lanes import QUERIES
+from components.classifiers.opf.screen import Scale, is_screened
 from components.kernels import hot, kernel
 
 LEAF_SIZE = QUERIES  # so that the samples of a leaf make one packet of queries
@@ -25,6 +26,8 @@ class BoxTree(NamedTuple):
     child: np.ndarray
     low: np.ndarray
     high: np.ndarray
+    scale: Scale
+    levels: tuple[np.ndarray, ...]  # of `rows`, `low` and `high`, for the screen
 
 
 def grow(rows: np.ndarray, kind: int) -> BoxTree:
@@ -33,7 +36,10 @@ def grow(rows: np.ndarray, kind: int) -> BoxTree:
     if len(order) % 2:
         order = np.append(order, order[-1])
     rows = np.ascontiguousarray(rows[order])
-    return BoxTree(rows, order, start, stop, child, *enclose(rows, start, stop, child))
+    corners, scale = enclose(rows, start, stop, child), Scale.of(rows)
+    used = slice(None if is_screened(kind) else 0)
+    levels = tuple(scale.doubled_levels(each[used]) for each in (rows, *corners))
+    return BoxTree(rows, order, start, stop, child, corners[0], corners[1], scale, levels)
 
 
 def neighbourly_order(rows: np.ndarray, kind: int) -> np.ndarray:

@@ -22,29 +22,47 @@ _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _INDEX = ir.IntType(32)
 
 
-class _LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__("Lanes")
+class VectorType(types.Type):
+    """numba's name for one of LLVM's vectors."""
+
+    def __init__(self, name: str, vector: ir.VectorType) -> None:
+        super().__init__(name)
+        self.vector = vector
 
 
-LANES = _LanesType()
+LANES = VectorType("Lanes", _VECTOR)
 
 
-@register_model(_LanesType)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _VECTOR)
+@register_model(VectorType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: VectorType) -> None:
+        super().__init__(manager, kind, kind.vector)
 
 
-def _shuffle(builder: Any, vector: Any, picks: list[int]) -> Any:
-    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INDEX, WIDTH), picks))
+def shuffle(builder: Any, vector: Any, picks: list[int]) -> Any:
+    mask = ir.Constant(ir.VectorType(_INDEX, len(picks)), picks)
+    return builder.shuffle_vector(vector, vector, mask)
 
 
-def _address(context: Any, builder: Any, kinds: Any, values: Any, count: int) -> Any:
+def address(context: Any, builder: Any, kinds: Any, values: Any, count: int) -> Any:
     """Where `count` numbers start in a C-ordered array, given the array and a flat index."""
     data = context.make_array(kinds[0])(context, builder, values[0]).data
     start = builder.gep(data, [context.cast(builder, values[1], kinds[1], types.intp)])
-    return builder.bitcast(start, ir.VectorType(ir.DoubleType(), count).as_pointer())
+    return builder.bitcast(
+        start, ir.VectorType(context.get_data_type(kinds[0].dtype), count).as_pointer()
+    )
+
+
+def call(builder: Any, name: str, *vectors: Any) -> Any:
+    """One of LLVM's own functions, on vectors of one type."""
+    vector = vectors[0].type
+    name = f"llvm.{name}.v{vector.count}{vector.element.intrinsic_name}"
+    kind = ir.FunctionType(vector, [vector] * len(vectors))
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), vectors)
+
+
+def as_bits(builder: Any, truths: Any) -> Any:
+    return builder.zext(builder.bitcast(truths, ir.IntType(WIDTH)), ir.IntType(64))
 
 
 @intrinsic
@@ -52,8 +70,8 @@ def load(typing: Any, array: Any, start: Any) -> Any:
     """16 numbers, one per query, from a flat index on; the same against both rows."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        half = builder.load(_address(context, builder, signature.args, values, QUERIES), align=8)
-        return _shuffle(builder, half, [*range(QUERIES)] * 2)
+        half = builder.load(address(context, builder, signature.args, values, QUERIES), align=8)
+        return shuffle(builder, half, [*range(QUERIES)] * 2)
 
     return LANES(array, start), emit
 
@@ -63,7 +81,7 @@ def store(typing: Any, array: Any, start: Any, lanes: Any) -> Any:
     """Write all 32 numbers from a flat index on."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        builder.store(values[2], _address(context, builder, signature.args, values, WIDTH), align=8)
+        builder.store(values[2], address(context, builder, signature.args, values, WIDTH), align=8)
         return context.get_dummy_value()
 
     return types.none(array, start, lanes), emit
@@ -77,18 +95,9 @@ def pair(typing: Any, first: Any, second: Any) -> Any:
         both = ir.Constant(ir.VectorType(ir.DoubleType(), 2), None)
         for position, value in enumerate(values):
             both = builder.insert_element(both, value, _INDEX(position))
-        return _shuffle(builder, both, [0] * QUERIES + [1] * QUERIES)
+        return shuffle(builder, both, [0] * QUERIES + [1] * QUERIES)
 
     return LANES(types.float64, types.float64), emit
-
-
-def _call(name: str) -> Callable[..., Any]:
-    def emit(builder: Any, *values: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(values))
-        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64")
-        return builder.call(function, values)
-
-    return emit
 
 
 def _pick(comparison: str) -> Callable[..., Any]:
@@ -96,11 +105,7 @@ def _pick(comparison: str) -> Callable[..., Any]:
 
 
 def _bits(comparison: str) -> Callable[..., Any]:
-    def emit(builder: Any, a: Any, b: Any) -> Any:
-        mask = builder.bitcast(builder.fcmp_ordered(comparison, a, b), ir.IntType(WIDTH))
-        return builder.zext(mask, ir.IntType(64))
-
-    return emit
+    return lambda builder, a, b: as_bits(builder, builder.fcmp_ordered(comparison, a, b))
 
 
 def _define_binary(function: Any, emit: Callable[..., Any], result: Any = LANES) -> None:
@@ -126,14 +131,13 @@ def lesser(a: Any, b: Any) -> Any:
 @intrinsic
 def magnitude(typing: Any, a: Any) -> Any:
     """The absolute value in each lane."""
-    return LANES(a), lambda context, builder, signature, values: _call("fabs")(builder, *values)
+    return LANES(a), lambda context, builder, signature, values: call(builder, "fabs", *values)
 
 
 @intrinsic
 def multiply_add(typing: Any, a: Any, b: Any, c: Any) -> Any:
     """a × b + c in each lane, as one instruction where the processor has it."""
-    emit = _call("fmuladd")
-    return LANES(a, b, c), lambda context, builder, signature, values: emit(builder, *values)
+    return LANES(a, b, c), lambda context, builder, _, values: call(builder, "fmuladd", *values)
 
 
 _define_binary(operator.add, ir.IRBuilder.fadd)

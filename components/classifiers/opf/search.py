@@ -7,7 +7,14 @@ import numpy as np
 
 from components.classifiers.opf.box_tree import BoxTree
 from components.classifiers.opf.distances import tile_distances
-from components.classifiers.opf.lanes import QUERIES, WIDTH, greater, load, store
+from components.classifiers.opf.lanes import QUERIES, WIDTH, greater, load, pair, store
+from components.classifiers.opf.screen import (
+    allowance,
+    is_screened,
+    steps_per_unit,
+    tile_steps,
+    within,
+)
 from components.classifiers.opf.walk import Rivals, Walk, in_bundles, next_leaf, start_at_root, two
 from components.kernels import bare_kernel, hot
 
@@ -58,7 +65,7 @@ def nearest(
         if parts:
             np.minimum.at(reach, part, values[:count, 0])
 
-    in_bundles(work, rows, queries)
+    in_bundles(work, tree, rows, queries)
     return found
 
 
@@ -89,11 +96,23 @@ def _visit(
     kind: int, tree: BoxTree, rivals: Rivals, walk: Walk, best: Found, leaf: int, packet: int
 ) -> None:
     first, queries = packet * QUERIES, walk.packets[packet]
+    levels, sums = tree.levels[0], pair(tree.high[leaf, -1], tree.high[leaf, -1])
+    per_unit = steps_per_unit(kind, tree.scale.step, queries, sums)
+    allowed = allowance(load(walk.limit, first), per_unit, levels.shape[1])
     for row in range(tree.start[leaf], tree.stop[leaf], 2):
-        limits = load(walk.limit, first)
+        wanted = -1
+        if is_screened(kind):
+            steps = tile_steps(False, (walk.levels[packet], levels, levels, row), allowed)
+            wanted = within(steps, allowed)
+            if not wanted:
+                continue
+        limits, costs = load(walk.limit, first), two(rivals.cost, row)
+        wanted &= (costs <= limits) & (load(walk.part, first) != two(rivals.part, row))
+        if not wanted:
+            continue
         offers = tile_distances(kind, False, (queries, tree.rows, tree.rows, row), limits)
-        offers = greater(offers, two(rivals.cost, row))
-        wanted = (offers <= limits) & (load(walk.part, first) != two(rivals.part, row))
+        offers = greater(offers, costs)
+        wanted &= offers <= limits
         if wanted:
             store(walk.lanes, 0, offers)
             for bit in range(WIDTH):

@@ -12,6 +12,13 @@ import numpy as np
 from components.classifiers.opf.box_tree import BoxTree, enclose
 from components.classifiers.opf.distances import tile_distances
 from components.classifiers.opf.lanes import QUERIES, WIDTH, greater, load, pair, store
+from components.classifiers.opf.screen import (
+    allowance,
+    is_screened,
+    least_distances,
+    steps_per_unit,
+    tile_steps,
+)
 from components.kernels import hot, in_threads
 
 # A bundle of 155 features then fits a core's own cache, and takes too little time to delay Ctrl-C.
@@ -51,6 +58,7 @@ class Walk(NamedTuple):
     """A bundle of queries, and where in the tree it has yet to go."""
 
     packets: np.ndarray  # shape (packets, columns × 16): the queries, column by column
+    levels: np.ndarray  # the same, for the screen
     limit: np.ndarray  # per query: what lies beyond it is of no interest
     part: np.ndarray  # per query
     stack: np.ndarray  # the nodes still to visit, each with a bit for every packet that wants it
@@ -59,24 +67,31 @@ class Walk(NamedTuple):
 
 
 def in_bundles(
-    work: Callable[[Walk, np.ndarray], None], rows: np.ndarray, queries: np.ndarray
+    work: Callable[[Walk, np.ndarray], None], tree: BoxTree, rows: np.ndarray, queries: np.ndarray
 ) -> None:
     """Call `work(walk, members)` on all cores, for each bundle of `queries`, which index `rows`."""
 
     def run(members: np.ndarray) -> None:
         # The lanes that are left over repeat the last query, with a limit that nothing meets.
         filled = members.take(np.arange(-(-len(members) // QUERIES) * QUERIES), mode="clip")
-        room = np.empty(len(filled) * rows.shape[1] + 8)
-        packets = room[-room.ctypes.data % 64 // 8 :][: len(room) - 8]  # starts on a cache line
-        by_column = packets.reshape(-1, rows.shape[1], QUERIES)
-        by_column[:] = rows[filled].reshape(-1, QUERIES, rows.shape[1]).transpose(0, 2, 1)
+        packets, levels = (
+            _in_packets(own) for own in (rows[filled], tree.scale.levels(rows[filled]))
+        )
         limit, part = np.full(len(filled), -1.0), np.zeros(len(filled))
         stack, bounds = np.empty((MAX_DEPTH, 2), np.int64), np.empty((MAX_DEPTH, len(filled)))
-        packets = packets.reshape(len(by_column), -1)
-        work(Walk(packets, limit, part, stack, bounds, np.empty(WIDTH)), members)
+        work(Walk(packets, levels, limit, part, stack, bounds, np.empty(WIDTH)), members)
 
     size = PACKETS_PER_BUNDLE * QUERIES
     in_threads(run, (queries[start : start + size] for start in range(0, len(queries), size)))
+
+
+def _in_packets(rows: np.ndarray) -> np.ndarray:
+    """Each 16 rows column by column, starting on a cache line."""
+    room = np.empty(rows.size + 64, rows.dtype)
+    packets = room[-room.ctypes.data % 64 // rows.itemsize :][: rows.size]
+    by_column = packets.reshape(-1, rows.shape[1], QUERIES)
+    by_column[:] = rows.reshape(-1, QUERIES, rows.shape[1]).transpose(0, 2, 1)
+    return packets.reshape(len(by_column), -1)
 
 
 @hot
@@ -110,8 +125,7 @@ def next_leaf(
             if not load(walk.bounds, depth * size + first) <= limits:  # the limits have tightened
                 packets ^= 1 << packet
             elif left:
-                boxes = walk.packets[packet], tree.low, tree.high, left
-                bound = tile_distances(kind, True, boxes, limits)
+                bound = _box_bounds(kind, tree, walk, packet, left, limits)
                 bound = greater(bound, two(rivals.node_cost, left))
                 wanted = (bound <= limits) & (load(walk.part, first) != two(rivals.node_part, left))
                 wanting_left |= int(wanted & FIRST_ROW != 0) << packet
@@ -130,6 +144,19 @@ def next_leaf(
         _nearer_on_top(walk, depth, lean, packet)
         depth += 2
     return 0, 0, 0
+
+
+@hot
+def _box_bounds(kind: int, tree: BoxTree, walk: Walk, packet: int, left: int, limits: Any) -> Any:
+    """Lower bounds of the distances from a packet to a node and its sibling."""
+    if not is_screened(kind):
+        return tile_distances(kind, True, (walk.packets[packet], tree.low, tree.high, left), limits)
+    _, low, high = tree.levels
+    sums = pair(tree.high[left, -1], tree.high[left + 1, -1])
+    per_unit = steps_per_unit(kind, tree.scale.step, walk.packets[packet], sums)
+    allowed = allowance(limits, per_unit, low.shape[1])
+    steps = tile_steps(True, (walk.levels[packet], low, high, left), allowed)
+    return least_distances(steps, per_unit, low.shape[1])
 
 
 @hot
