@@ -306,5 +306,6 @@ def _table_of(batch: Batch) -> pd.DataFrame:
     listener().conclude(batch.doubts(), batch.error())
     table = frame(batch.runs)
     table.attrs = {"store": str(batch.store), "skipped": batch.skipped, "failed": batch.failed()}
+    table.attrs |= {"assumptions": batch.assumptions, "folders": batch.folders}
     table.attrs["bad_input"] = not batch.runs and all(job.bad_input for job in batch.failures)
     return table

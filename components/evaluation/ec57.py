@@ -26,13 +26,13 @@ def compare(
     `shutdowns` has the start and stop of each stretch that the algorithm could not read.
     """
     start = round(LEARNING_S * fs)
-    beats, found = reference.only(list(CLASS_OF)), test.only(list(CLASS_OF))
-    scored = (beats.samples >= start) & ~reference.in_flutter(beats.samples)
-    true_samples, true = beats.samples[scored], _classes(beats.symbols[scored])
+    (true_samples, true), (samples, called) = _beats(reference), _beats(test)
+    scored = (true_samples >= start) & ~reference.in_flutter(true_samples)
+    true_samples, true = true_samples[scored], true[scored]
 
     # The last detection of the learning period may still be the partner of the first scored beat.
-    first = max(np.searchsorted(found.samples, start) - 1, 0)
-    samples, called = found.samples[first:], _classes(found.symbols[first:])
+    first = max(np.searchsorted(samples, start) - 1, 0)
+    samples, called = samples[first:], called[first:]
     partners = match_beats(true_samples, samples, fs)
     false = (samples >= start) & ~reference.in_flutter(samples)
     false[partners[partners >= 0]] = False
@@ -93,11 +93,21 @@ def report(matrices: Mapping[str, np.ndarray]) -> pd.DataFrame:
     pooled = np.sum(list(matrices.values()), axis=0)
     average = pd.DataFrame(map(in_totals, matrices.values())).mean().to_dict()
     rows = [*map(row, matrices.values()), row(pooled) | in_totals(pooled), average]
-    table = pd.DataFrame(rows, index=[*matrices, "gross", "average"])
-    counts = dict.fromkeys(table.columns[len(STATISTICS) :], "Int64")
-    return table.astype(counts).rename_axis("record")
+    table = pd.DataFrame(rows).to_dict("list")
+    for name in list(table)[len(STATISTICS) :]:
+        counts = np.array(table[name], float)
+        table[name] = pd.arrays.IntegerArray(
+            np.nan_to_num(counts).astype(np.int64), np.isnan(counts)
+        )
+    return pd.DataFrame(table, pd.Index([*matrices, "gross", "average"], name="record"))
 
 
-def _classes(symbols: np.ndarray) -> np.ndarray:
-    distinct, which = np.unique(symbols, return_inverse=True)
-    return np.array([CLASSES.index(CLASS_OF[symbol]) for symbol in distinct], np.int64)[which]
+def _beats(marks: Annotations) -> tuple[np.ndarray, np.ndarray]:
+    """The sample and the class of each mark that is a beat. One that is repeated counts once."""
+    by_code = np.full(128, O)
+    by_code[[ord(symbol) for symbol in CLASS_OF]] = [CLASSES.index(c) for c in CLASS_OF.values()]
+    symbols = np.asarray(marks.symbols, str)
+    classes = by_code.take(symbols.astype("U1").view(np.uint32), mode="clip")
+    rows = np.flatnonzero((classes != O) & (np.strings.str_len(symbols) == 1))
+    rows = rows[np.diff(marks.samples[rows], prepend=-1) != 0]
+    return marks.samples[rows], classes[rows]

@@ -115,7 +115,10 @@ class Tally:
         """The summary metrics of counts of shape (samples, repeats, classes + 1, classes + 1)."""
         scores = score_stack(counts, self.classes, self.averaged)
         names = [name for name in SUMMARY if name in scores]
-        return pd.DataFrame({name: pd.DataFrame(scores[name]).mean(axis=1) for name in names})
+        values = np.stack([scores[name] for name in names], axis=-1)
+        with np.errstate(invalid="ignore"):  # the mean over the repeats in which each is defined
+            means = np.nansum(values, axis=1) / (~np.isnan(values)).sum(axis=1)
+        return pd.DataFrame(means, columns=names)
 
     @cached_property
     def estimate(self) -> pd.Series:

@@ -5,10 +5,12 @@ import textwrap
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import harness
 from components.errors import InputError, did_you_mean
+from components.progress import listener
+from harness.cli.receipts import Receipt
 from harness.cli.terminal import as_invoked, show, show_error
 from harness.config.options import DEFAULTS, GROUPS, PLAIN_KEYS, Options
 from harness.store.location import Store
@@ -22,6 +24,14 @@ TOP_OF_A_SWEEP = 20
 
 
 def run_command(given: Namespace, options: Options) -> int:
+    receipt = Receipt([str(vars(given))], options)
+    if kept := receipt.read():
+        for doubt in kept["warnings"]:
+            listener().warn(doubt)
+        for note in kept["notes"]:
+            listener().note(note)
+        return _show_ending(kept["ending"])
+
     from harness.config.overrides import parse
 
     # A misspelt name is answered before the heavy imports.
@@ -42,7 +52,14 @@ def run_command(given: Namespace, options: Options) -> int:
         config=given.config,
         multirun=given.multirun,
     )
-    return _show_runs(table)
+    ending, about = _ending(table), table.attrs
+    is_whole = not (about["skipped"] or about["failed"] or given.config or table["stale"].any())
+    if is_whole and about["folders"] and Store.shown_as(about["store"]).database:
+        done = f"{len(table)} of {len(table)} already done; force=true runs them again"
+        shown = {"notes": [*about["assumptions"], done], "ending": ending}
+        shown["warnings"] = list(listener().warnings)
+        receipt.write(shown, about["folders"], about["store"])
+    return _show_ending(ending)
 
 
 def list_command(given: Namespace, options: Options) -> None:
@@ -152,7 +169,7 @@ def score_command(given: Namespace, options: Options) -> int:
     table = harness.score(
         files, *words, name=given.name, store=given.store, config_dirs=given.config_dir
     )
-    return _show_runs(table)
+    return _show_ending(_ending(table))
 
 
 def predict_command(given: Namespace, options: Options) -> int:
@@ -185,23 +202,33 @@ def ui_command(given: Namespace, options: Options) -> int:
     return serve(*stored.everything(given.store), given.port)
 
 
-def _show_runs(table: "pd.DataFrame") -> int:
-    """Show what `run` or `score` returned, and return the exit status."""
+def _ending(table: "pd.DataFrame") -> dict[str, Any]:
+    """What to show of what `run` or `score` returned, and the exit status, as plain data."""
     from harness.analysis.boards import boards
 
     skipped, failed = table.attrs["skipped"], table.attrs["failed"]
     if table.attrs["bad_input"] and len(failed) == 1:
         raise InputError(*failed.values())
-    for board in boards(table, Store.shown_as(table.attrs["store"])):
-        for each in board.in_full() if len(table) == 1 else [board.table(top=TOP_OF_A_SWEEP)]:
-            show(each)
-    _show_attached(table)
+    tables = [
+        each.as_plain()
+        for board in boards(table, Store.shown_as(table.attrs["store"]))
+        for each in (board.in_full() if len(table) == 1 else [board.table(top=TOP_OF_A_SWEEP)])
+    ]
+    lines = [f"failed {name}: {reason}" for name, reason in failed.items()]
     if len(table) != 1 or skipped or failed:
-        print(f"\n{len(table)} finished, {len(skipped)} skipped, {len(failed)} failed")
-    for name, reason in failed.items():
-        print(as_invoked(f"failed {name}: {reason}"))
-    print(as_invoked(f"Stored in {table.attrs['store']}. `python -m harness ui` shows the runs."))
-    return 1 if failed else 0
+        lines.insert(0, f"\n{len(table)} finished, {len(skipped)} skipped, {len(failed)} failed")
+    lines.append(f"Stored in {table.attrs['store']}. `python -m harness ui` shows the runs.")
+    tables += table.attrs.get("tables", [])
+    return {"tables": tables, "lines": lines, "status": 1 if failed else 0}
+
+
+def _show_ending(ending: dict[str, Any]) -> int:
+    from harness.display.tables import Table
+
+    for plain in ending["tables"]:
+        show(Table.from_plain(plain))
+    print(*map(as_invoked, ending["lines"]), sep="\n")
+    return int(ending["status"])
 
 
 def _show_attached(table: "pd.DataFrame") -> None:

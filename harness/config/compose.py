@@ -132,15 +132,7 @@ def _compose(overrides: Overrides, options: Options, objects: Objects | None) ->
         if choices[group]:
             options.warn_if_hidden(group, option)
     list_seeds(tree, choices)
-    try:
-        settings = OmegaConf.to_container(
-            OmegaConf.create(tree), resolve=True, throw_on_missing=True
-        )
-    except OmegaConfBaseException as error:
-        raise InputError(
-            f"cannot resolve {error.full_key}: {str(error).splitlines()[0]}."
-        ) from error
-    assert isinstance(settings, dict)
+    settings = _resolved(tree)
     kept = {
         key: settings[key] for key in (*GROUPS, *PLAIN_KEYS) if key not in (*SUPPORTING, "pipeline")
     }
@@ -153,6 +145,28 @@ def _compose(overrides: Overrides, options: Options, objects: Objects | None) ->
         kept[group] = own | kept[group]
         kept["force"] = True  # no digest can cover all that a live object may depend on
     return config
+
+
+def _resolved(tree: dict[str, Any]) -> dict[str, Any]:
+    """The settings with their interpolations filled in. OmegaConf is slow, so it gets only the
+    groups that have one, or that one may refer to."""
+    texts = {key: str(value) for key, value in tree.items()}
+    open_texts = [text for text in texts.values() if "${" in text or "???" in text]
+    involved = {
+        key: value
+        for key, value in tree.items()
+        if not isinstance(value, dict) or any(key in own or own == texts[key] for own in open_texts)
+    }
+    try:
+        done = OmegaConf.to_container(
+            OmegaConf.create(involved), resolve=True, throw_on_missing=True
+        )
+    except OmegaConfBaseException as error:
+        raise InputError(
+            f"cannot resolve {error.full_key}: {str(error).splitlines()[0]}."
+        ) from error
+    assert isinstance(done, dict)
+    return deepcopy(tree) | {str(key): value for key, value in done.items()}
 
 
 def _follow_default_scaler(

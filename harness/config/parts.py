@@ -1,6 +1,7 @@
 """From a config's `_target_`s to the objects that they name."""
 
 from collections.abc import Iterator, Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from inspect import signature
 from pathlib import Path
@@ -61,7 +62,12 @@ def build(settings: Mapping[str, Any] | None, **extra: Any) -> Any:
 def _instantiated(settings: Mapping[str, Any], extra: Mapping[str, Any]) -> Any:
     for target in targets(settings):
         locate(target)
+    arguments = {key: value for key, value in settings.items() if key != "_target_"}
+    # Hydra takes 10 ms, and has nothing to add for one of our classes with plain arguments.
+    is_plain = str(settings["_target_"]).startswith("components.") and "'_" not in str(arguments)
     try:
+        if is_plain:
+            return locate(settings["_target_"])(**deepcopy(arguments) | dict(extra))
         return instantiate(escaped(settings), _convert_="all", _partial_=True)(**extra)
     except (InstantiationException, TypeError, ValueError) as error:
         cause = error.__cause__ if isinstance(error, InstantiationException) else error

@@ -20,6 +20,7 @@ LATER_GROUPS = ("noise", "assist", "augment")
 # And its plain keys, with the values that its runs are taken to have.
 LATER_KEYS: dict[str, Any] = {"name": None, "chosen_on": []}
 NAME_SEPARATOR = " · "
+_DUMPER = yaml.CSafeDumper if yaml.__with_libyaml__ else yaml.SafeDumper
 
 
 @dataclass(frozen=True)
@@ -86,8 +87,8 @@ class Config:
         content = json.loads(json.dumps(content))  # of an object, only its name stays
         header = "# Repeat this run with: python -m harness --config config.yaml force=true\n"
         header *= "external" not in settings
-        return header + yaml.safe_dump(
-            content, sort_keys=False, allow_unicode=True, default_flow_style=None
+        return header + yaml.dump(
+            content, Dumper=_DUMPER, sort_keys=False, allow_unicode=True, default_flow_style=None
         )
 
     @classmethod

@@ -28,6 +28,7 @@ from harness.config.parts import build, code_of, feature_sets
 from harness.config.settings import Config
 from harness.data.cache import Arrays, cached
 from harness.data.extraction import Found, detect, extract, joined, recording_of
+from harness.data.listing import Listing, listing_of
 
 MISSING = -1  # the `detected` sample of a beat that was missed
 # A dataset's settings that have no bearing on what one of its records holds.
@@ -58,6 +59,8 @@ class Records:
         self.references: dict[str, Reference] = {}
         self.checksums: dict[str, str] = {}
         self.found: dict[str, Found] = {}
+        self.folders: set[str] = set()
+        self._listing: Listing = {}
         self._finder, self._lead = build(config["beats"]), config["lead"]
         settings = {key: value for key, value in config[group].items() if key not in OF_THE_LIST}
         self._reading = [settings, code_of(config[group])]
@@ -81,6 +84,9 @@ class Records:
         """Fetch and check these records' files."""
         with self._naming_the_group():
             self.dataset.prepare(names)
+            self.folders |= {str(self.dataset.record(name).parent) for name in names}
+            self.folders.add(str(self.dataset.folder))
+            self._listing = listing_of(self.folders)
             self.checksums |= {name: self.dataset.checksum(name) for name in names}
             self.references |= zip(
                 names, each_record(self._reference, names, "reading"), strict=True
@@ -95,6 +101,14 @@ class Records:
                 "are ignored. If they are beats, add the symbol to their class, as in "
                 f"'labels.classes.{name}=[{','.join([*self.labels.symbols[name], symbol])}]'."
             )
+
+    def is_current(self) -> bool:
+        """Whether the folder still holds these records, and no others."""
+        if self.dataset.catalogue() != self.catalogue:
+            return False
+        return listing_of(self.folders) == self._listing or all(
+            self.dataset.checksum(name) == checksum for name, checksum in self.checksums.items()
+        )
 
     def leads_used(self, names: Sequence[str]) -> str:
         """Such as `Leads of mitdb: A is MLII; B is V1 (40), V5 (4).`"""

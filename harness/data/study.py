@@ -15,6 +15,7 @@ from components.places import cache_folder, data_folder
 from components.progress import collected_warnings
 from components.sources import digest
 from components.splits import INTRA_PATIENT, Fold, Split
+from harness.config.objects import OBJECT
 from harness.config.parts import build, code_of, feature_sets
 from harness.config.settings import Config
 from harness.data import leaks
@@ -23,7 +24,9 @@ from harness.data.records import MISSING, Records
 
 CROSS_DATABASE = "cross-database"
 DATA_GROUPS = ("dataset", "test_dataset", "labels", "split", "beats", "noise")
+MOST_VALUES_KEPT = 5_000_000
 _latest: dict[str, "Study"] = {}
+_last_table: dict[str, Any] = {}  # which the next run of a sweep often shares
 
 
 class Study:
@@ -72,7 +75,9 @@ class Study:
         settings = [config[key] for key in (*DATA_GROUPS, "lead")]
         key = digest([settings, code_of(settings), str(data_folder()), str(cache_folder())])
         study = _latest.pop(key, None)
-        _latest[key] = study = study if study and study._is_current() else cls(config)
+        if not study or not all(records.is_current() for records in study.names):
+            study = cls(config)
+        _latest[key] = study
         if len(_latest) > 4:
             del _latest[next(iter(_latest))]
         return study
@@ -127,7 +132,7 @@ class Study:
 
     def seen_in_development(self, chosen_on: Sequence[Mapping[str, Any]]) -> list[str]:
         """The warning for a method whose design has seen some of these test records."""
-        tested = self._records_of_any("test")
+        tested = self._records_by_side["test"]
         seen = {
             name
             for each in chosen_on
@@ -145,12 +150,12 @@ class Study:
     @cached_property
     def test_patients(self) -> dict[str, str]:
         """The patient of each test record."""
-        return self._kinship.patients(self.testing, sorted(self._records_of_any("test")))
+        return self._kinship.patients(self.testing, sorted(self._records_by_side["test"]))
 
     def described(self, side: str) -> str:
         """What tables call the `train` or the `test` records."""
         catalogue = (self.training if side == "train" else self.testing).catalogue
-        names = self._records_of_any(side)
+        names = self._records_by_side[side]
         is_whole = set(names) in (set(catalogue.names), set(catalogue.unpaced))
         in_folds = side == "train" and len(self.folds) > 1 and not self.is_crossed
         return "folds of " * in_folds + describe_records(catalogue.title, names, is_whole)
@@ -202,6 +207,16 @@ class Study:
 
         A missed beat has another's features, which nothing uses.
         """
+        key = digest([config["feature"], code_of(config["feature"]), self.checksum(config)])
+        if _last_table.get("of") == (self, key) and OBJECT not in config["feature"]:
+            return _last_table["table"].copy(), True
+        _last_table.clear()
+        table, all_cached = self._features(config)
+        if table.size < MOST_VALUES_KEPT:
+            _last_table.update(of=(self, key), table=table.copy())
+        return table, all_cached
+
+    def _features(self, config: Config) -> tuple[pd.DataFrame, bool]:
         table, all_cached, first = None, True, ""
         for records in dict.fromkeys([self.training, self.testing]):
             own = self.beats[self.beats["external"] == (records is not self.training)]
@@ -256,8 +271,10 @@ class Study:
     def _records_of(self, rows: np.ndarray) -> list[str]:
         return list(self.beats["record"][rows].unique())
 
-    def _records_of_any(self, side: str) -> list[str]:
-        return self._records_of(np.any([getattr(fold, side) for fold in self.folds], axis=0))
+    @cached_property
+    def _records_by_side(self) -> dict[str, list[str]]:
+        masks = zip(Fold._fields, zip(*self.folds, strict=True), strict=True)
+        return {side: self._records_of(np.any(own, axis=0)) for side, own in masks}
 
     def _divide(self) -> tuple[pd.DataFrame, list[Fold]]:
         beats = self.training.beats(self.names[self.training]).assign(external=False)
@@ -297,15 +314,6 @@ class Study:
                 Fold(np.pad(fold.train[kept], (0, len(others))), np.pad(test, (kept.sum(), 0)))
             )
         return pd.concat([beats[kept], others.assign(external=True)], ignore_index=True), moved
-
-    def _is_current(self) -> bool:
-        """Whether the folders still hold these records, and no others."""
-        is_listed = all(records.dataset.catalogue() == records.catalogue for records in self.names)
-        return is_listed and all(
-            records.dataset.checksum(name) == checksum
-            for records in self.names
-            for name, checksum in records.checksums.items()
-        )
 
 
 def _has_class(beats: pd.DataFrame) -> np.ndarray:

@@ -2,13 +2,16 @@
 
 import io
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import cycle
 from typing import Any
 
 import matplotlib
 import numpy as np
 import pandas as pd
+from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
+from matplotlib.transforms import Affine2D
 
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#999999"
@@ -68,26 +71,25 @@ def confusion(counts: pd.DataFrame, simulated: bool) -> Figure:
     """Counts, shaded by their share of the true class. Every run draws one, so it is kept plain."""
     size = len(counts)
     figure = Figure((1.3 + 0.55 * size, 1.1 + 0.5 * size))
-    axes = figure.add_axes((0, 0, 1, 1), xlim=(-1.9, size - 0.2), ylim=(size - 0.2, -1.9))
-    axes.set_axis_off()
-    shares = counts.div(counts.sum(axis=1).clip(lower=1), axis=0).to_numpy()
+    # A cell is a unit square. Axes would take longer to make than all the rest.
+    to_figure = Affine2D().translate(1.9, 0.2 - size).scale(1, -1).scale(1 / (size + 1.7))
+    cells = to_figure + figure.transFigure
+    write = partial(figure.text, transform=cells, ha="center", va="center")
+    shares = counts.to_numpy() / counts.to_numpy().sum(axis=1, keepdims=True).clip(min=1)
     edges = np.arange(size + 1) - 0.5
-    axes.pcolormesh(edges, edges, shares, cmap="Blues", vmin=0, vmax=1, edgecolor="white")
-    centred: dict[str, Any] = {"ha": "center", "va": "center"}
+    corners, shades = np.dstack(np.meshgrid(edges, edges)), matplotlib.colormaps["Blues"]
+    colours = shades(shares.ravel())
+    figure.add_artist(QuadMesh(corners, facecolors=colours, edgecolors="white", transform=cells))
     for (row, column), count in np.ndenumerate(counts.to_numpy()):
         if count:
-            axes.text(
-                column,
-                row,
-                f"{count:,}",
-                color="white" if shares[row, column] > 0.55 else "black",
-                **centred,
+            write(
+                column, row, f"{count:,}", color="white" if shares[row, column] > 0.55 else "black"
             )
     for place, name in enumerate(counts.index):
-        axes.text(place, -0.8, name, **centred)
-        axes.text(-0.6, place, name, ha="right", va="center")
-    axes.text((size - 1) / 2, -1.4, "Predicted" + " (simulated data)" * simulated, **centred)
-    axes.text(-1.6, (size - 1) / 2, "True", rotation=90, **centred)
+        write(place, -0.8, name)
+        write(-0.6, place, name, ha="right")
+    write((size - 1) / 2, -1.4, "Predicted" + " (simulated data)" * simulated)
+    write(-1.6, (size - 1) / 2, "True", rotation=90)
     return figure
 
 

@@ -143,6 +143,8 @@ def _leads(study: Study) -> pd.DataFrame:
 
 def _unreadable(study: Study, names: list[str]) -> pd.DataFrame:
     records = study.testing
+    if not (names := [name for name in names if len(records.found[name].unreadable)]):
+        return pd.DataFrame()
     tables = [records.found[name].stretches(records.references[name].fs) for name in names]
     return pd.concat(tables, keys=names, names=["record"]).droplevel(1)
 
@@ -169,7 +171,8 @@ def _ec57(study: Study, answers: pd.DataFrame, given: pd.DataFrame, by_fold: boo
             for fold, own in answers.groupby("fold")
         }
         return pd.concat(reports, names=["fold"])
-    symbols = np.array(answers["predicted"].map(study.labels.symbol_of).fillna(""), str)
+    codes, classes = pd.factorize(answers["predicted"], use_na_sentinel=False)
+    symbols = np.array([study.labels.symbol_of.get(name, "") for name in classes], str)[codes]
     if "symbol" in answers:
         symbols = np.where(answers["symbol"] == "", symbols, np.array(answers["symbol"], str))
     samples, matrices, labels = answers["detected"].to_numpy(), {}, study.labels
@@ -179,9 +182,12 @@ def _ec57(study: Study, answers: pd.DataFrame, given: pd.DataFrame, by_fold: boo
         rows = rows[np.argsort(samples[rows])]
         reference = study.testing.references[name]
         test = Annotations(samples[rows], symbols[rows], np.zeros(len(rows)))
-        is_kept = ~np.isin(reference.annotations.samples, given["sample"][given["record"] == name])
-        true = Annotations(*(column[is_kept] for column in reference.annotations))
-        true = true._replace(symbols=np.array([usual.get(s, s) for s in true.symbols], str))
+        true = reference.annotations
+        if len(given):
+            is_kept = ~np.isin(true.samples, given["sample"][given["record"] == name])
+            true = Annotations(*(column[is_kept] for column in true))
+        if usual:
+            true = true._replace(symbols=np.array([usual.get(s, s) for s in true.symbols], str))
         matrices[name] = ec57.compare(
             true, test, reference.fs, study.testing.found[name].unreadable
         )

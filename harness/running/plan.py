@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from components.errors import IncompatibleError, InputError
 from components.progress import listener, track
-from components.sources import digest, source_digest
+from components.sources import LIBRARIES, OURS, digest, source_digest
 from harness.config.objects import OBJECT
 from harness.config.options import GROUPS
 from harness.config.parts import build, build_model, code_of, feature_sets, targets
@@ -69,6 +69,15 @@ class Plan:
         codes = [code_of(each) for each in settings]
         return digest([settings, codes, source_digest(runner.__name__)])
 
+    @property
+    def rests_on_records_alone(self) -> bool:
+        """Whether, beside the records and the options' files, only our code and our libraries'
+        bear on it, so that it is done for as long as none of those changes."""
+        config, datasets = self.config, ("dataset", "test_dataset")
+        packages = {name.partition(".")[0] for name in targets(config.settings)}
+        has_more = config["noise"] or any(config[group].get("patient") for group in datasets)
+        return packages <= {*OURS, *LIBRARIES} and not has_more and not config["force"]
+
     def components(self) -> dict[str, str]:
         """A digest of each class and option file that the run uses, by name."""
         found = dict(self.config.files)
@@ -93,6 +102,7 @@ class Agenda:
     plans: list[Plan] = field(default_factory=list)
     skipped: dict[str, str] = field(default_factory=dict)  # a reason by run name
     assumptions: dict[str, None] = field(default_factory=dict)  # each once, in order
+    folders: set[str] = field(default_factory=set)  # of the records
 
 
 def make_agenda(configs: Sequence[Config], default_experiment: str | None) -> Agenda:
@@ -117,6 +127,7 @@ def make_agenda(configs: Sequence[Config], default_experiment: str | None) -> Ag
                 _check_against_data(config, study)
                 agenda.plans.append(plan)
                 agenda.assumptions |= dict.fromkeys(study.assumptions)
+                agenda.folders.update(*(records.folders for records in study.names))
         except IncompatibleError as error:
             agenda.skipped[config.name] = str(error)
     if not agenda.plans:

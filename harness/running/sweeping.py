@@ -26,6 +26,8 @@ class Batch:
     runs: list[results.StoredRun]  # those that are finished, now or earlier
     failures: list[Verdict]
     skipped: dict[str, str] = field(default_factory=dict)  # a reason by run name
+    assumptions: list[str] = field(default_factory=list)
+    folders: list[str] | None = None  # of the records, if the runs rest on no other files
 
     def failed(self) -> dict[str, str]:
         """The reason for each failure, by run name."""
@@ -69,7 +71,11 @@ def run_all(request: Request, options: Options) -> Batch:
     task = Task(store, ids, options.import_paths(), len(pending), listener())
     verdicts = launch(pending, task, launcher) if pending else []
     runs = _finished_runs(agenda.plans, earlier, store)
-    return Batch(store, runs, _failures(pending, verdicts, runs), agenda.skipped)
+    batch = Batch(store, runs, _failures(pending, verdicts, runs), agenda.skipped)
+    batch.assumptions = list(agenda.assumptions)
+    if all(plan.rests_on_records_alone for plan in agenda.plans):
+        batch.folders = sorted(agenda.folders)
+    return batch
 
 
 def _description(plan: Plan, sweep: Sweep | None, options: Options) -> str:

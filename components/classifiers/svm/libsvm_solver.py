@@ -1,6 +1,8 @@
 """Two-class RBF machines, solved by LIBSVM on as few beats as give the full solution."""
 
+from collections.abc import Callable
 from ctypes import POINTER, c_double, c_int, pointer
+from typing import Any
 
 import numpy as np
 from libsvm import svm
@@ -15,6 +17,7 @@ NODE = np.dtype([("index", np.intc), ("value", np.float64)], align=True)
 FIRST_WORKING_SET = 1500
 MOST_SUPPORT = 500  # with more vectors, solving afresh in each round costs more than going on
 MOST_TABULATED = 3000
+ROWS_AT_ONCE = 500
 
 # Made once, since making one turns LIBSVM's chatter back on in every thread.
 _SETTINGS = svm.svm_parameter(f"-q -e {TOLERANCE} -m 300")
@@ -24,13 +27,17 @@ class Nodes:
     """The kernel matrix of some rows in LIBSVM's layout, 16 bytes an entry. Matrix products fill it
     many times faster than LIBSVM would, and any subset can be trained on without a copy."""
 
-    def __init__(self, rows: np.ndarray, gamma: float) -> None:
+    def __init__(self, rows: np.ndarray, gamma: float, mapper: Callable[..., Any] = map) -> None:
         self._nodes = np.empty((len(rows), len(rows) + 2), NODE)
-        self._nodes["index"] = np.append(np.arange(len(rows) + 1), -1)
-        values = self._nodes["value"]
-        values[:, 0] = np.arange(1, len(rows) + 1)
-        for block, kernel in kernel_blocks(rows, rows, gamma):
-            values[block, 1:-1] = kernel
+
+        def fill(start: int) -> None:
+            own = self._nodes[start : start + ROWS_AT_ONCE]
+            own["index"] = np.append(np.arange(len(rows) + 1), -1)
+            own["value"][:, 0] = start + 1 + np.arange(len(own))
+            for block, kernel in kernel_blocks(rows[start : start + len(own)], rows, gamma):
+                own["value"][block, 1:-1] = kernel
+
+        list(mapper(fill, range(0, len(rows), ROWS_AT_ONCE)))
 
     def train(self, rows: np.ndarray, signs: np.ndarray, costs: tuple[float, float]) -> Machine:
         """Train on `rows`; `signs` is ±1 for every node, and `costs` the C of + and of −."""

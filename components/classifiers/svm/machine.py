@@ -1,11 +1,15 @@
 """A two-class RBF machine, and its kernel by matrix products."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from components.kernels import kernel
+
 TOLERANCE = 1e-3  # LIBSVM's own, on the margin
+LEAST_EXPONENT = -50.0  # lower ones are as good as 0, and subnormal numbers are slow
 KERNEL_BLOCK = 1 << 17  # entries that are computed at once, to stay in the processor's cache
 
 
@@ -27,8 +31,8 @@ def kernel_blocks(
     step = max(KERNEL_BLOCK // max(len(vectors), 1), 64)
     for start in range(0, len(X), step):
         exponents = left[start : start + step] @ right
-        # Subnormal numbers are slow, and as good as 0.
-        yield slice(start, start + step), np.exp(np.clip(exponents, -50, 0, exponents), exponents)
+        exponentiate(exponents.ravel())
+        yield slice(start, start + step), exponents
 
 
 def kernel_sums(
@@ -36,6 +40,25 @@ def kernel_sums(
 ) -> np.ndarray:
     """kernel(X, vectors) @ weights, without the whole kernel matrix."""
     sums, weights = np.empty((len(X), *weights.shape[1:])), weights.astype(X.dtype)
-    for block, kernel in kernel_blocks(X, vectors, gamma):
-        sums[block] = kernel @ weights
+    for block, values in kernel_blocks(X, vectors, gamma):
+        sums[block] = values @ weights
     return sums
+
+
+@partial(kernel, _nrt=False, fastmath=True)
+def exponentiate(values: np.ndarray) -> None:
+    """exp(x) in place for x up to 0, to twelve digits, as exp(x / 256) to the power 256.
+
+    Without AVX-512, NumPy's own takes six times as long. The series is summed in pairs of terms,
+    which do not wait for one another.
+    """
+    for at in range(len(values)):
+        x = min(max(values[at], LEAST_EXPONENT), 0.0) * (1 / 256)
+        x2, x4 = x * x, (x * x) * (x * x)
+        low = (1 + x) + x2 * (1 / 2 + x * (1 / 6))
+        middle = (1 / 24 + x * (1 / 120)) + x2 * (1 / 720 + x * (1 / 5040))
+        high = (1 / 40320 + x * (1 / 362880)) + x2 * (1 / 3628800)
+        power = low + x4 * (middle + x4 * high)
+        for _ in range(8):
+            power *= power
+        values[at] = power

@@ -177,7 +177,7 @@ class SVMClassifier(ClassifierMixin, BaseEstimator):
 
     def _cross_predict(self, X: np.ndarray, trial: Trial, Cs: list, gamma: float) -> np.ndarray:
         """Each trial beat's class, for each C, by the machines that did not see its fold."""
-        nodes, labels = Nodes(X[trial.rows], gamma), trial.labels
+        nodes, labels = Nodes(X[trial.rows], gamma, in_threads), trial.labels
         predicted = np.empty((len(Cs), len(labels)), np.int64)
 
         def predict_fold(task: tuple[int, int]) -> None:

@@ -6,6 +6,7 @@ from libsvm import svmutil
 
 from components.classifiers import SVMClassifier
 from components.classifiers.svm import block_solver, libsvm_solver
+from components.classifiers.svm.machine import exponentiate
 from tests.support import blobs
 
 
@@ -90,3 +91,10 @@ def test_probabilities_keep_the_class_weights():
         for flag in (False, True)
     )
     assert (voted == scored).all() and (scored[y == 1] == 1).mean() > 0.6
+
+
+def test_the_exponential_matches_numpy_s():
+    values = np.linspace(-60, 1e-9, 10_001)
+    expected = np.exp(values.clip(-50, 0))
+    exponentiate(values)
+    np.testing.assert_allclose(values, expected, rtol=1e-12)
