@@ -8,6 +8,7 @@ from components.progress import listener
 from harness.config.launchers import launcher_config
 from harness.config.options import Options, Sweep
 from harness.config.request import Request
+from harness.running.compiling import compiling_meanwhile
 from harness.running.job import FAILED, Verdict
 from harness.running.launch import Task, launch
 from harness.running.plan import Plan, make_agenda
@@ -52,20 +53,21 @@ class Batch:
 
 def run_all(request: Request, options: Options) -> Batch:
     launcher = launcher_config(request.for_hydra) if request.for_hydra else None
-    agenda = make_agenda(request.configs, request.sweep.name if request.sweep else None)
-    for name, reason in agenda.skipped.items():
-        listener().note(f"skipped {name}: {reason}")
-    for assumption in agenda.assumptions:
-        listener().note(assumption)
-    store = Store.at(request.configs[0]["store"])
-    relocate(store)
-    earlier = _stored(agenda.plans, store)
-    pending = [_afresh_if_stale(p, earlier) for p in agenda.plans if not _is_done(p, earlier)]
-    # Opening an experiment imports MLflow, which a sweep that is already done can do without.
-    ids = {
-        name: open_experiment(store, name, _description(plan, request.sweep, options))
-        for name, plan in {plan.config["experiment"]: plan for plan in pending}.items()
-    }
+    with compiling_meanwhile([] if launcher else request.configs):
+        agenda = make_agenda(request.configs, request.sweep.name if request.sweep else None)
+        for name, reason in agenda.skipped.items():
+            listener().note(f"skipped {name}: {reason}")
+        for assumption in agenda.assumptions:
+            listener().note(assumption)
+        store = Store.at(request.configs[0]["store"])
+        relocate(store)
+        earlier = _stored(agenda.plans, store)
+        pending = [_afresh_if_stale(p, earlier) for p in agenda.plans if not _is_done(p, earlier)]
+        # Opening an experiment imports MLflow, which a sweep that is already done can do without.
+        ids = {
+            name: open_experiment(store, name, _description(plan, request.sweep, options))
+            for name, plan in {plan.config["experiment"]: plan for plan in pending}.items()
+        }
     if done := len(agenda.plans) - len(pending):
         listener().note(f"{done} of {len(agenda.plans)} already done; force=true runs them again")
     task = Task(store, ids, options.import_paths(), len(pending), listener())

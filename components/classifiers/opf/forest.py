@@ -38,6 +38,10 @@ class OPFClassifier(ClassifierMixin, BaseEstimator):
     def check_settings(self) -> None:
         require_choice("distance", self.distance, DISTANCES)
 
+    def compile_kernels(self) -> None:
+        X = np.random.default_rng(0).random((40, 2))
+        OPFClassifier(self.distance).fit(X, X[:, 0] > 0.5).predict(X)
+
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         self.check_settings()
         self.samples_, self.labels_ = training_data(self, X, y)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from components.kernels import kernel
+from components.kernels import in_threads, kernel
 
 TOLERANCE = 1e-3  # LIBSVM's own, on the margin
+ROWS_PER_TASK = 4096
 LEAST_EXPONENT = -50.0  # lower ones are as good as 0, and subnormal numbers are slow
 KERNEL_BLOCK = 1 << 17  # entries that are computed at once, to stay in the processor's cache
 
@@ -38,10 +39,16 @@ def kernel_blocks(
 def kernel_sums(
     X: np.ndarray, vectors: np.ndarray, weights: np.ndarray, gamma: float
 ) -> np.ndarray:
-    """kernel(X, vectors) @ weights, without the whole kernel matrix."""
+    """kernel(X, vectors) @ weights, without the whole kernel matrix. A large one is shared among
+    the cores, since one pair of classes often takes longer than all the others."""
     sums, weights = np.empty((len(X), *weights.shape[1:])), weights.astype(X.dtype)
-    for block, values in kernel_blocks(X, vectors, gamma):
-        sums[block] = values @ weights
+
+    def add_up(start: int) -> None:
+        for block, values in kernel_blocks(X[start : start + ROWS_PER_TASK], vectors, gamma):
+            sums[start : start + ROWS_PER_TASK][block] = values @ weights
+
+    is_large = len(X) > ROWS_PER_TASK and len(X) * len(vectors) > 32 * KERNEL_BLOCK
+    list((in_threads if is_large else map)(add_up, range(0, len(X), ROWS_PER_TASK)))
     return sums
 
 

@@ -1,7 +1,6 @@
 """The support vector machine with a Gaussian kernel."""
 
 from collections.abc import Sequence
-from functools import partial
 from itertools import product
 from typing import Self
 
@@ -129,8 +128,7 @@ class SVMClassifier(ClassifierMixin, BaseEstimator):
         """Decision values, shape (beats, pairs); positive for the pair's first class."""
         queries = query_data(self, X) - self.centre_
         vectors = self.support_vectors_ - self.centre_
-        sums = partial(kernel_sums, vectors=vectors, weights=self.weights_, gamma=self.gamma_)
-        return np.vstack(in_threads(sums, _parts(queries))) + self.biases_
+        return kernel_sums(queries, vectors, self.weights_, self.gamma_) + self.biases_
 
     def predict(self, X: ArrayLike) -> np.ndarray:
         if self.probability:

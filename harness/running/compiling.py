@@ -1,0 +1,68 @@
+"""Compiling kernels in a second process, while this one reads the records and opens the store.
+
+A classifier takes part through a method `compile_kernels()`, which leaves its machine code on
+disk. Whatever the other process does not finish is compiled on first use.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from components.errors import InputError
+from components.kernels import thread_count
+from components.places import cache_folder
+from components.progress import working_on
+from components.sources import digest
+from harness.config.parts import build, code_of
+from harness.config.settings import Config
+
+CHILD = """
+import os, pickle, sys
+sys.path[:], pickled = pickle.load(sys.stdin.buffer)
+for classifier in pickle.loads(pickled):
+    classifier.compile_kernels()
+os._exit(0)
+"""
+
+
+@contextmanager
+def compiling_meanwhile(configs: Sequence[Config]) -> Iterator[None]:
+    """The block ends once the kernels are ready, so that no run's timing shares a core."""
+    waiting = _not_yet_compiled(configs) if thread_count() > 1 else {}
+    if not waiting:
+        yield
+        return
+    quiet = subprocess.DEVNULL
+    command = [sys.executable, "-P", "-c", CHILD]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet) as child:
+        try:
+            assert child.stdin
+            with suppress(OSError), child.stdin:
+                pickle.dump((sys.path, pickle.dumps(list(waiting.values()))), child.stdin)
+            yield
+            with working_on("compiling"):
+                child.wait()
+        finally:
+            child.kill()
+    for marker in waiting:
+        with suppress(OSError):
+            marker.parent.mkdir(parents=True, exist_ok=True)
+            marker.touch()
+
+
+def _not_yet_compiled(configs: Sequence[Config]) -> dict[Path, Any]:
+    """Our classifiers that have kernels, each by the file that will mark it as compiled."""
+    distinct = {str(config["classifier"]): config["classifier"] for config in configs}
+    found = {}
+    for settings in distinct.values():
+        with suppress(InputError):  # planning reports it
+            is_ours = str(settings.get("_target_")).startswith("components.")
+            if is_ours and hasattr(classifier := build(settings), "compile_kernels"):
+                key = digest([settings, code_of(settings), os.environ.get("NUMBA_CACHE_DIR")])
+                found[cache_folder() / "compiled" / key] = classifier
+    return {marker: classifier for marker, classifier in found.items() if not marker.exists()}
