@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from components.errors import IncompatibleError, InputError
+from components.errors import IncompatibleError, InputError, warn
 from components.labels import NO_BEAT, UNSCORED
 from components.places import cache_folder, data_folder
 from components.progress import collected_warnings
@@ -209,11 +209,15 @@ class Study:
         """
         key = digest([config["feature"], code_of(config["feature"]), self.checksum(config)])
         if _last_table.get("of") == (self, key) and OBJECT not in config["feature"]:
-            return _last_table["table"].copy(), True
-        _last_table.clear()
-        table, all_cached = self._features(config)
-        if table.size < MOST_VALUES_KEPT:
-            _last_table.update(of=(self, key), table=table.copy())
+            table, all_cached, doubts = _last_table["table"].copy(), True, _last_table["doubts"]
+        else:
+            _last_table.clear()
+            with collected_warnings() as doubts:
+                table, all_cached = self._features(config)
+            if table.size < MOST_VALUES_KEPT:
+                _last_table.update(of=(self, key), table=table.copy(), doubts=doubts)
+        for doubt in doubts:
+            warn(doubt)
         return table, all_cached
 
     def _features(self, config: Config) -> tuple[pd.DataFrame, bool]:

@@ -8,7 +8,7 @@ from time import perf_counter
 
 from components.errors import InputError, StorageError, warn
 from components.progress import collected_warnings, listener
-from harness.config.parts import with_defaults
+from harness.config.parts import build, with_defaults
 from harness.data.study import Study
 from harness.display import charts
 from harness.display.notation import MADE_ELSEWHERE
@@ -139,11 +139,12 @@ def _attempt(
 
 
 def _log_datasets(log: RunLog, plan: Plan) -> None:
-    study = Study.of(plan.config)
-    roles = ("train", "test") if study.is_crossed else ("train and test",)
-    for records, role in zip(study.names, roles, strict=True):
-        dataset = records.dataset
-        name = plan.config.options[records.group] + " (simulated)" * dataset.simulated
+    roles = {"dataset": "train and test"}
+    if plan.config["test_dataset"]:
+        roles = {"dataset": "train", "test_dataset": "test"}
+    for group, role in roles.items():
+        dataset = build(plan.config[group])
+        name = plan.config.options[group] + " (simulated)" * dataset.simulated
         log.log_dataset(name, plan.data, getattr(dataset, "url", None) or str(dataset.folder), role)
 
 

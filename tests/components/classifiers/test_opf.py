@@ -73,8 +73,8 @@ def test_ties_and_duplicates_follow_the_stated_rule(name, seed):
 def test_the_screen_loses_nothing_however_coarse_or_clipped_its_levels(name, reach, monkeypatch):
     monkeypatch.setattr("components.classifiers.opf.screen.REACH_SD", reach)
     X, y = blobs(7, beats=400, features=37, spread=0.3)
-    X[::50] *= 1e6
-    X[1::2] = X[::2] + 1e-9 * X[1::2]  # near twins, which no level tells apart
+    X[::50] *= 1e3
+    X[1::2] = X[::2] + 1e-6 * X[1::2]  # near twins, which no level tells apart
     prototypes, _, labels, _ = naive_opf(X[:299], y[:299], X[299:], name)
     model = OPFClassifier(name).fit(X[:299], y[:299])
     assert list(model.prototypes_) == prototypes

@@ -19,7 +19,7 @@ from components.features.tables import cleaned
 from components.features.zhang2014 import dtw_distances
 from components.recording import Recording
 
-EXTRACTORS = [name for name in features.__all__ if name != "WindowProjection"]
+EXTRACTORS = sorted(set(features.__all__) - {"WindowProjection", "split_windows"})
 
 
 def marked(recording):

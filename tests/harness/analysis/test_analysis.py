@@ -8,6 +8,7 @@ import pytest
 from benchmarks.large_store import copy_first_run
 from harness.cli.ui import addresses
 from harness.config.options import GROUPS
+from harness.config.settings import LATER_GROUPS
 from harness.store.location import Store
 from harness.store.results import client
 from tests.support import SMALL, predictions_of, stored
@@ -27,16 +28,9 @@ def test_the_leaderboard_ranks_like_with_like(harness):
         "-m", *QUICK, "classifier=majority,lda", "labels=aami5,aami3", "split=halves,class_oriented"
     )
     table = board(harness)
-    assert list(table)[: 4 + len(GROUPS) + 1] == [
-        "run_id",
-        "run_name",
-        "experiment",
-        "protocol",
-        *GROUPS[:-2],
-        "pipeline",
-        "accuracy",
-        "bcr",
-    ]
+    groups = [group for group in GROUPS if group not in LATER_GROUPS]
+    leading = ["run_id", "run_name", "experiment", "protocol", *groups, "accuracy", "bcr"]
+    assert list(table)[: len(leading)] == leading
     assert list(table["classifier"]) == ["lda", "majority"] * 4
     assert list(table["protocol"]) == ["inter-patient"] * 4 + ["intra-patient"] * 4
     assert list(
