@@ -45,6 +45,8 @@ class Chain(ClassifierMixin, BaseEstimator):
         """Refuse, before any fit, what can already be seen not to work on these features."""
         if self.projection is None and hasattr(self.selector, "check_columns"):
             self.selector.check_columns(columns)
+        if hasattr(self.classifier, "check_columns"):
+            self.classifier.check_columns(columns)
 
     def fit(self, X: pd.DataFrame, y: np.ndarray, **context: Context) -> Self:
         self.steps_: dict[str, Any] = {}

@@ -1,6 +1,8 @@
 """Filters for one lead. None of them delays the signal."""
 
 from fractions import Fraction
+from hashlib import sha256
+from threading import Lock
 
 import numpy as np
 import pywt
@@ -12,6 +14,10 @@ T_WAVE_MEDIAN_S = 0.6
 LOW_PASS_HZ = 35.0
 LOW_PASS_SPAN_S = 12 / 360  # order 12 at 360 Hz
 BASELINE_BELOW_HZ = 0.7
+MOST_STEPS_KEPT = 6_000_000  # of 12 bytes; a half-hour lead's baseline has about 40,000
+
+_baselines: dict[tuple[bytes, float], tuple[np.ndarray, np.ndarray]] = {}
+_baselines_lock = Lock()
 
 
 def clean(signal: np.ndarray, fs: float) -> np.ndarray:
@@ -19,10 +25,27 @@ def clean(signal: np.ndarray, fs: float) -> np.ndarray:
 
     de Chazal et al. 2004.
     """
+    taps = dsp.firwin(odd_width(LOW_PASS_SPAN_S, fs), LOW_PASS_HZ, fs=fs)
+    return ndimage.convolve1d(signal - median_baseline(signal, fs), taps, mode="nearest")
+
+
+def median_baseline(signal: np.ndarray, fs: float) -> np.ndarray:
+    """What is left of a lead when one median has taken the QRS out, and another the T wave.
+
+    It is slow, and many feature sets need it. A median seldom changes from one sample to the next,
+    so the steps of the latest baselines are kept.
+    """
+    key = sha256(np.ascontiguousarray(signal).data).digest() + signal.dtype.str.encode(), fs
+    if steps := _baselines.get(key):
+        return np.repeat(*steps)
     baseline = ndimage.median_filter(signal, odd_width(QRS_MEDIAN_S, fs), mode="reflect")
     baseline = ndimage.median_filter(baseline, odd_width(T_WAVE_MEDIAN_S, fs), mode="reflect")
-    taps = dsp.firwin(odd_width(LOW_PASS_SPAN_S, fs), LOW_PASS_HZ, fs=fs)
-    return ndimage.convolve1d(signal - baseline, taps, mode="nearest")
+    starts = np.append(0, np.flatnonzero(baseline[1:] != baseline[:-1]) + 1)
+    with _baselines_lock:
+        _baselines[key] = baseline[starts], np.diff(starts, append=len(signal)).astype(np.int32)
+        while sum(len(levels) for levels, _ in _baselines.values()) > MOST_STEPS_KEPT:
+            del _baselines[next(iter(_baselines))]
+    return baseline
 
 
 def remove_wavelet_baseline(signal: np.ndarray, fs: float) -> np.ndarray:

@@ -178,5 +178,6 @@ def _check_against_data(config: Config, study: Study) -> None:
             "Use a split with one fold, such as split=records."
         )
     narrowed = config["lead"] or config["feature"].get("columns") is not None
-    if config["fusion"] or config["selector"] or narrowed or config.options["delineator"]:
+    is_choosy = config["fusion"] or config["selector"] or hasattr(model.classifier, "check_columns")
+    if is_choosy or narrowed or config.options["delineator"]:
         model.check_columns(study.columns(config))  # one record shows what would fail on all

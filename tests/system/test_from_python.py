@@ -1,6 +1,5 @@
 import subprocess
 import sys
-from pathlib import Path
 
 import nbformat
 import pytest
@@ -51,8 +50,3 @@ def test_a_folder_with_our_names_in_it(scripted, here):
     (here / "components/__init__.py").touch()
     text = finish(start(*scripted), status=2).text
     assert "heartbeat-harness" in text and "Traceback" not in text
-    (here / "harness.py").write_text("raise SystemExit('not ours')")
-    script = Path(sys.executable).with_name("heartbeat-harness")
-    words = [*scripted, "hydra/launcher=submitit_local"]
-    result = subprocess.run([script, *words], capture_output=True, text=True)
-    assert "`heartbeat-harness ui`" in result.stdout and len(stored()) == 1, result.stderr

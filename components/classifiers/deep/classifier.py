@@ -1,6 +1,6 @@
 """The one way in which every network is trained."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import ceil
 from typing import Any, NamedTuple, Self
 
@@ -105,6 +105,9 @@ class TorchClassifier(LikeliestClassMixin, BaseEstimator):
                 f"classifier.device is '{self.device}', which PyTorch {torch.__version__} does not "
                 "find on this machine. Use classifier.device=cpu, or install a build for it."
             )
+
+    def check_columns(self, columns: Sequence[str]) -> None:
+        split_windows(pd.DataFrame(0.0, index=[0], columns=columns))
 
     def fit(self, X: pd.DataFrame, y: ArrayLike, groups: Groups = None) -> Self:
         """Train. Early stopping holds out whole `groups`."""

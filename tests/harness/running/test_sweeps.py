@@ -24,15 +24,12 @@ def test_feature_sets_have_their_published_sizes(harness):
 
 
 def test_every_pipeline_runs_and_takes_another_feature_set(harness):
-    pipelines = ",".join(Options().files("pipeline"))
-    harness("-m", *SMALL, f"pipeline={pipelines}", "labels=aami3", "split=halves")
-    result = harness(
-        "-m", *SMALL, f"pipeline={pipelines}", "labels=aami3", "split=halves", "feature=rr"
-    )
-    assert (
-        "5 finished, 2 skipped" in result.text
-        and "fusion needs the features of two leads" in result.text
-    )
+    words = ("-m", *SMALL, f"pipeline={','.join(Options().files('pipeline'))}", "labels=aami3")
+    words += ("split=halves", "augment=none")
+    assert "8 finished" in harness(*words).text
+    text = harness(*words, "feature=rr").text
+    assert "5 finished, 3 skipped" in text
+    assert "fusion needs the features of two leads" in text and "takes windows of samples" in text
 
 
 def test_every_selector_goes_with_any_classifier(harness):
