@@ -12,7 +12,9 @@ demo: .venv/installed
 	$(HARNESS) -m dataset=demo classifier=opf,svm feature=a,b,c,d,e,f
 	@echo "Open the MLflow UI with: $(HARNESS) ui"
 
+# Compiled once, the source starts sooner in the tests' many processes.
 test: lint browser
+	$(BIN)/python -m compileall -q components harness
 	$(QUIET_THREADS) $(BIN)/pytest --numprocesses 2 --dist worksteal
 
 lint: .venv/installed-test
@@ -47,7 +49,7 @@ results: .venv/installed
 	$(HARNESS) -m pipeline=zhang2014 selector.search=table,full
 	$(HARNESS) -m pipeline=zhang2014 delineator=ecgpuwave selector.search=table,coarse
 	$(HARNESS) pipeline=zhang2014 delineator=ecgpuwave selector=none
-	$(HARNESS) published --out docs/results.md
+	$(HARNESS) published --out docs/results.md --csv docs/results.csv
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

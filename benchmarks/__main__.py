@@ -7,6 +7,7 @@ from components.kernels import thread_count
 from harness.running.provenance import processor
 
 BENCHMARKS = (
+    "release",
     "opf",
     "opf_growth",
     "svm",

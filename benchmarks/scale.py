@@ -1,4 +1,4 @@
-"""The harness itself: ten times MIT-BIH by stage, the cost of a run, and a very large store.
+"""The harness itself: ten times MIT-BIH by stage, and a very large store.
 
 Memory is the whole process's peak so far, which needs a POSIX system to measure.
 """
@@ -79,11 +79,9 @@ def _store(folder: Path) -> None:
 
     idle = ("-m", "feature=rr", "classifier=majority")
     harness(*idle)
-    one, many = (seconds(harness, *idle, seeds) for seeds in ("seed=1", "seed=range(2,23)"))
     copy_first_run(folder / "mlflow.db", STORED_RUNS)
     row = {
         "--help": seconds(harness, "--help"),
-        "One more run in a sweep on DS1 × DS2": (many - one) / 20,
         f"leaderboard --csv, {STORED_RUNS:,} runs": seconds(
             harness, "leaderboard", "--csv", str(folder / "board.csv")
         ),

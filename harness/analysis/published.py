@@ -7,7 +7,7 @@ import pandas as pd
 
 from harness.analysis.boards import boards
 from harness.analysis.footnotes import Footnotes
-from harness.analysis.leaderboard import frame
+from harness.analysis.leaderboard import frame, marks_of
 from harness.analysis.matching import Match, matches
 from harness.analysis.papers import Paper, Reported, read_papers
 from harness.analysis.ranking import rankings
@@ -24,9 +24,10 @@ of the test patients. [methods.md](methods.md) says how we read each paper, and 
 The readings marked † there were checked against DS2, or chosen by closeness to these papers'
 tables, so their DS2 figures are not independent.
 
-This page is written by `python -m harness published --out docs/results.md`, from a store that
-`make results` fills.
+This page is written by `python -m harness published`, from the runs that a store has.
+`make results` makes them all.
 """
+IN_THE_CSV = "Every figure of each paper, class by class, is beside ours in [{0}]({0}).\n"
 HEADLINES = """\
 ## Headlines
 
@@ -37,14 +38,10 @@ LEGEND = "Each cell has our figure, then the paper's in brackets."
 RANKING = """\
 ## All pipelines on the same patients
 
-From `sweep=benchmark`. Our own pipeline was [chosen on 20 supraventricular records](relative.md),
-so its score on those is a development score. The papers' pipelines have not seen them.
+From `sweep=benchmark`; [ranking.md](ranking.md) explains the columns.
 """
 # Shown in full, since they compare the papers with each other.
-COMPARISONS = {
-    "papers": "## All pipelines on DS2\n",
-    "cross_database": "## Other patients\n\nFor `relative`, these are development scores.\n",
-}
+COMPARISONS = {"papers": "## All pipelines on DS2\n", "cross_database": "## Other patients\n"}
 COMPARED = ("jk", "bcr", "accuracy", "macro_f1", "se_S", "ppv_S", "se_V", "ppv_V")
 OVERALL = ("gmean_se", "bcr", "accuracy", "accuracy_A", "accuracy_B", "rejected")
 MEASURES = {"se": "Se", "ppv": "+P", "sp": "Sp"}  # H is not shown, since Se and Sp fix it
@@ -58,8 +55,8 @@ def comparison(runs: Sequence[StoredRun]) -> dict[str, Table]:
     return _tables(_matched(runs))
 
 
-def page(store: Store, runs: Sequence[StoredRun]) -> str:
-    """The Markdown of `docs/results.md`."""
+def page(store: Store, runs: Sequence[StoredRun], csv_name: str | None = None) -> str:
+    """The Markdown of `docs/results.md`. It links to a CSV of `figures`, or has the long tables."""
     matched = _matched(runs)
     parts = [INTRODUCTION]
     if matched:
@@ -73,9 +70,26 @@ def page(store: Store, runs: Sequence[StoredRun]) -> str:
             table = board.table(COMPARED, "jk")
             table.cells = table.cells.drop(columns="Id")
             parts.append(table.markdown())
+    if csv_name:
+        return "\n".join([*parts, IN_THE_CSV.format(csv_name)])
     for title, table in _tables(matched).items():
         parts.append(f"## {title}\n\n{table.markdown()}")
     return "\n".join(parts)
+
+
+def figures(runs: Sequence[StoredRun]) -> pd.DataFrame:
+    """A row for each published figure that a run matches, in percent."""
+    rows = [
+        {"paper": paper.name, "source": ", ".join(dict.fromkeys(match.reported.sources))}
+        | {"name": "", "metric": metric, "published": theirs}
+        | {"ours": round(100 * match.run.metrics.get(metric, float("nan")), 1)}
+        | marks_of(match.run)
+        | {"notes": " ".join(match.reported.notes)}
+        for paper, found in _matched(runs)
+        for match in found
+        for metric, theirs in match.reported.figures.items()
+    ]
+    return pd.DataFrame(rows)
 
 
 def _matched(runs: Sequence[StoredRun]) -> Matched:

@@ -185,6 +185,7 @@ def make_parsers() -> dict[str, ArgumentParser]:
 
     add = verb("published", "A Markdown page of the store's results beside the papers' own.")
     add("--out", default="-", metavar="FILE", help="by default it is printed")
+    add("--csv", metavar="FILE", help="put each paper's figures here, and keep the page short")
 
     add = verb(
         "score",

@@ -159,8 +159,13 @@ def report_command(given: Namespace, options: Options) -> None:
 
 def published_command(given: Namespace, options: Options) -> None:
     from harness.analysis import published, stored
+    from harness.display.tables import to_csv
 
-    _deliver(given.out, published.page(*stored.finished(given.store, given.experiment)))
+    store, runs = stored.finished(given.store, given.experiment)
+    if given.csv:
+        _deliver(given.csv, to_csv(published.figures(runs)))
+    if given.csv != "-":
+        _deliver(given.out, published.page(store, runs, given.csv and Path(given.csv).name))
 
 
 def score_command(given: Namespace, options: Options) -> int:

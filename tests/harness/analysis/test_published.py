@@ -178,3 +178,6 @@ def test_sixteen_classes_run_down_the_page():
     assert cells.shape == (16, 2)
     assert cells.iloc[3].tolist() == ["Se APC", "50.0 (94.0)"]
     assert "| Ye et al. 2012 | not run | Acc | 86.4 | – |" in published.page(None, [ye])
+    assert "## Ye et al." not in published.page(None, [ye], "long.csv")
+    long = published.figures([ye]).set_index("metric")
+    assert long.loc["accuracy", "published"] == pytest.approx(99.3, abs=0.05)
