@@ -52,7 +52,7 @@ def main() -> None:
     compare("The main job, nothing cached or compiled", old, new, f"{old_gb:.1f}, {new_gb:.1f} GB")
     compare("The finished main job again", *_both(*MAIN_JOB)[:, 0])
     _both(*IDLE)
-    more = (_both(*IDLE, "seed=range(2,23)") - _both(*IDLE, "seed=1")) / 20
+    more = (_both(*IDLE, "seed=range(2,103)") - _both(*IDLE, "seed=1")) / 100
     compare("One more run in a sweep", *more[:, 0])
     for name, (what, model) in FITS.items():
         _both("-c", FIT.format(name=name, model=model))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 
 import yaml
 
@@ -99,6 +99,7 @@ def first_of_group(groups: Iterable[Sequence[str]]) -> dict[str, str]:
     return first
 
 
+@cache
 def _as_number(name: str) -> object:
     if name.isdecimal() and not name.startswith("0"):
         return int(name)

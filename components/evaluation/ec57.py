@@ -93,12 +93,10 @@ def report(matrices: Mapping[str, np.ndarray]) -> pd.DataFrame:
     pooled = np.sum(list(matrices.values()), axis=0)
     average = pd.DataFrame(map(in_totals, matrices.values())).mean().to_dict()
     rows = [*map(row, matrices.values()), row(pooled) | in_totals(pooled), average]
-    table = pd.DataFrame(rows).to_dict("list")
+    table = {name: np.array([own.get(name, 0) for own in rows]) for name in rows[0]}
+    is_average = np.arange(len(rows)) == len(rows) - 1
     for name in list(table)[len(STATISTICS) :]:
-        counts = np.array(table[name], float)
-        table[name] = pd.arrays.IntegerArray(
-            np.nan_to_num(counts).astype(np.int64), np.isnan(counts)
-        )
+        table[name] = pd.arrays.IntegerArray(table[name], is_average.copy())
     return pd.DataFrame(table, pd.Index([*matrices, "gross", "average"], name="record"))
 
 

@@ -75,7 +75,10 @@ def confusions_by(
     Returns an array of shape (size, classes + 1, classes + 1).
     """
     names = pd.Index([*classes, NO_BEAT, REJECTED])
-    true, predicted = (names.get_indexer(predictions[side]) for side in ("true", "predicted"))
+    coded = (
+        pd.factorize(predictions[side], use_na_sentinel=False) for side in ("true", "predicted")
+    )
+    true, predicted = (names.get_indexer(labels)[codes] for codes, labels in coded)
     if (true < 0).any() or (predicted < 0).any():
         unknown = {*predictions["true"], *predictions["predicted"]} - {*names}
         raise ValueError(f"these labels are not among the classes: {sorted(map(str, unknown))}")

@@ -109,7 +109,8 @@ class Tally:
 
     def weighted(self, weights: np.ndarray) -> pd.DataFrame:
         """The summary metrics for each row of patient weights."""
-        return self.summarise(np.tensordot(weights, self.by_patient, axes=1))
+        # Not a matrix product, whose threads would go on spinning beside the rest of the run.
+        return self.summarise(np.einsum("sp,p...->s...", weights, self.by_patient * 1.0))
 
     def summarise(self, counts: np.ndarray) -> pd.DataFrame:
         """The summary metrics of counts of shape (samples, repeats, classes + 1, classes + 1)."""

@@ -63,8 +63,9 @@ def _instantiated(settings: Mapping[str, Any], extra: Mapping[str, Any]) -> Any:
     for target in targets(settings):
         locate(target)
     arguments = {key: value for key, value in settings.items() if key != "_target_"}
-    # Hydra takes 10 ms, and has nothing to add for one of our classes with plain arguments.
-    is_plain = str(settings["_target_"]).startswith("components.") and "'_" not in str(arguments)
+    # Hydra takes 10 ms, and has nothing to add for one of these classes with plain arguments.
+    is_known = str(settings["_target_"]).startswith(("components.", "sklearn."))
+    is_plain = is_known and "'_" not in str(arguments)
     try:
         if is_plain:
             return locate(settings["_target_"])(**deepcopy(arguments) | dict(extra))

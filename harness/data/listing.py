@@ -1,5 +1,6 @@
 """Telling cheaply that files are as they were."""
 
+import os
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -13,10 +14,10 @@ def listing_of(paths: Iterable[str]) -> Listing:
     found = {}
     for path in map(Path, paths):
         with suppress(OSError, ValueError):
-            for file in path.iterdir() if path.is_dir() else [path]:
+            for file in list(os.scandir(path)) if path.is_dir() else [path]:
                 with suppress(OSError):
                     status = file.stat()
                     times = status.st_size, status.st_mtime_ns, status.st_ctime_ns
                     if file.name != "__pycache__":
-                        found[str(file)] = (0, 0, 0) if S_ISDIR(status.st_mode) else times
+                        found[os.fspath(file)] = (0, 0, 0) if S_ISDIR(status.st_mode) else times
     return found

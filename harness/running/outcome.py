@@ -1,6 +1,5 @@
 """From answers to all that a run logs. Runs of our own and imported predictions share this."""
 
-import io
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
@@ -113,7 +112,9 @@ def score_answers(
         if metric not in withheld and (swing := tally.swing(metric)):
             tags[f"{metric}_swing_patient"], metrics[f"{metric}_swing"] = swing
     defined = shown(pd.DataFrame([metrics], dtype=float)).iloc[0].dropna().to_dict()
-    doubts = [*study.doubts(), *_of_rejections(predictions[is_beat], labels.averaged)]
+    doubts = study.doubts()
+    if metrics["rejected"]:
+        doubts += _of_rejections(predictions[is_beat], labels.averaged)
     return Outcome(predictions, defined, tags=tags, files=files, figures=figures, warnings=doubts)
 
 
@@ -157,10 +158,10 @@ def _confusion(tally: Tally) -> pd.DataFrame:
 
 
 def _parquet(predictions: pd.DataFrame) -> bytes:
-    buffer = io.BytesIO()
     detected = predictions["detected"].astype("Int64").mask(predictions["detected"] == MISSING)
-    predictions.assign(detected=detected).to_parquet(buffer, index=False, compression="zstd")
-    return buffer.getvalue()
+    texts = list(predictions.select_dtypes(exclude="number"))  # numbers seldom repeat
+    table = predictions.assign(detected=detected)
+    return bytes(table.to_parquet(index=False, compression="zstd", use_dictionary=texts))
 
 
 def _ec57(study: Study, answers: pd.DataFrame, given: pd.DataFrame, by_fold: bool) -> pd.DataFrame:
