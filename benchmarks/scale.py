@@ -22,6 +22,7 @@ from harness.running.runner import fold_data
 
 PATIENTS = 480
 STORED_RUNS = 10_000
+CHOSEN_RUNS = 50
 
 
 def main() -> None:
@@ -80,11 +81,14 @@ def _store(folder: Path) -> None:
     idle = ("-m", "feature=rr", "classifier=majority")
     harness(*idle)
     copy_first_run(folder / "mlflow.db", STORED_RUNS)
+    guessing = ("classifier.strategy=stratified", f"classifier.random_state=range({CHOSEN_RUNS})")
+    harness(*idle, *guessing, "experiment=chosen")
+    chosen, page = ("--experiment", "chosen"), str(folder / "report.html")
     row = {
         "--help": seconds(harness, "--help"),
-        f"leaderboard --csv, {STORED_RUNS:,} runs": seconds(
-            harness, "leaderboard", "--csv", str(folder / "board.csv")
-        ),
+        f"leaderboard --csv, {STORED_RUNS:,} runs": seconds(harness, "leaderboard", "--csv", "-"),
+        f"rank, {CHOSEN_RUNS} of those runs": seconds(harness, "rank", *chosen),
+        f"report, {CHOSEN_RUNS} of those runs": seconds(harness, "report", *chosen, "--out", page),
     }
     show(
         "The harness alone",
