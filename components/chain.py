@@ -10,7 +10,7 @@ from sklearn.utils.metaestimators import available_if
 
 from components.answers import scores_by_class
 from components.columns import matching
-from components.errors import warn
+from components.errors import IncompatibleError, warn
 from components.fitting import Context, fit_with
 from components.nesting import unfitted_copy
 from components.scaling import warn_of_squashing
@@ -45,6 +45,11 @@ class Chain(ClassifierMixin, BaseEstimator):
         """Refuse, before any fit, what can already be seen not to work on these features."""
         if self.projection is None and hasattr(self.selector, "check_columns"):
             self.selector.check_columns(columns)
+        if self.projection is not None and getattr(self.classifier, "takes_windows", False):
+            raise IncompatibleError(
+                "this classifier takes windows of samples, which a projection does not leave. "
+                "Use feature=raw."
+            )
         if hasattr(self.classifier, "check_columns"):
             self.classifier.check_columns(columns)
 

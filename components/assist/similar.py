@@ -9,12 +9,14 @@ from sklearn.cluster import kmeans_plusplus
 from components.assist.expert import Case, Expert
 from components.assist.likeness import Beats, as_points, distances
 from components.errors import require_choice
+from components.labels import REJECTED
 
 CLUSTERS = 500
 ROWS_AT_ONCE = 5000
 SCATTER = 0.1  # the variance of an answer about those of beats that are just like it
 DOUBT = 0.35  # the share of the model's scores that is spread evenly over the classes
 CURIOSITY = 0.1  # the doubt that is left of a beat of which the model is sure
+LEAST_LIKENESS = 0.4  # to a labelled beat, for a rejected one to get a class
 MOST_LEARNED = 3000  # answers; of more, an even sample is used
 
 
@@ -56,8 +58,13 @@ class SimilarBeats:
         errors = (np.array([given[beat] for beat in asked])[:, None] == classes) - prior[asked]
         known = beats.at(asked)
         weights = np.linalg.solve(known.likeness(known) + SCATTER * np.eye(len(asked)), errors)
-        moves = [part.likeness(known) @ weights for part in _in_parts(beats)]
-        return classes[(prior + np.vstack(moves)).argmax(axis=1)]
+        moves, nearest = [], []
+        for part in _in_parts(beats):
+            likeness = part.likeness(known)
+            moves.append(likeness @ weights)
+            nearest.append(likeness.max(axis=1))
+        stays = (case.predicted == REJECTED) & (np.concatenate(nearest) < LEAST_LIKENESS)
+        return np.where(stays, REJECTED, classes[(prior + np.vstack(moves)).argmax(axis=1)])
 
     def _ask(self, expert: Expert, beats: Beats, prior: np.ndarray, classes: np.ndarray) -> None:
         centres, sizes = _clusters(beats, expert.allowed, CLUSTERS)

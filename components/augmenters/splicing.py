@@ -38,7 +38,7 @@ class SplicedRhythms:
 
     Parameters
     ----------
-    amount : how many beats to make for each of the record's own.
+    amount : how many beats to make for each of the record's own, rounded up to whole records.
     """
 
     amount: float = 2.0

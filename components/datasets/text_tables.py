@@ -38,7 +38,7 @@ def csv_rows(
             if not any(cells) or _is_comment(cells) or [cell.casefold() for cell in cells] == names:
                 continue
             if any(cells[len(names) :]):
-                if len(cells) != len(names) + 1 or names[0] == "":
+                if len(cells) != len(names) + 1 or "" in (names[0], cells[-2]):
                     raise InputError(
                         f"{where} has {len(cells)} cells, but the header has {len(names)}. "
                         "Correct it."

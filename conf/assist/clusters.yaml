@@ -2,3 +2,4 @@
 _target_: components.assist.SimilarBeats
 beats: 12
 error_rate: 0 # how often the simulated expert gives another class
+chosen_on: [svdb20]

@@ -1,3 +1,4 @@
 # Each beat against its own patient's rhythm and dominant beat
 _target_: components.features.PatientRelative
 extended: true
+chosen_on: [mitdb, svdb20, cpsc6]

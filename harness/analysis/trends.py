@@ -49,7 +49,8 @@ def _trends(table: pd.DataFrame, against: str, stem: str, *remarks: str) -> list
     summaries = []
     for _, rows in table.groupby("test_beats", sort=False):
         metric, footnotes = "jk" if rows["jk"].notna().any() else "bcr", Footnotes()
-        scores, by_name = rows.pivot_table(metric, "x", "name", sort=False), rows.groupby("name")
+        scores = rows.pivot_table(metric, "x", "name", sort=False, dropna=False)
+        by_name = rows.groupby("name")
         scores.columns = [
             footnotes.marked(pooled_marks(by_name.get_group(n).to_dict("records"))) for n in scores
         ]

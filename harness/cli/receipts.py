@@ -18,7 +18,7 @@ from typing import Any
 
 from components.places import cache_folder
 from components.sources import OURS, digest
-from harness.config.options import CONF, HOME, Options
+from harness.config.options import CONF, HOME, Options, folders_within
 from harness.data.listing import listing_of
 
 # What differs between two calls from one shell, and bears on no result.
@@ -64,6 +64,6 @@ class Receipt:
             *sweeps,
             *self._options.user_folders,
         ):
-            yield from (folder for folder, _, _ in os.walk(root) if "__pycache__" not in folder)
+            yield from map(str, folders_within(root))
         for folder in sys.path:
             yield from map(str, Path(folder).glob("*.dist-info/RECORD"))

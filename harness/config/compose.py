@@ -16,10 +16,11 @@ from hydra.types import RunMode
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from components.errors import InputError, did_you_mean, require_choice, warn
+from components.errors import IncompatibleError, InputError, did_you_mean, require_choice, warn
 from components.nesting import SEED_NAMES
 from components.progress import collected_warnings, track
 from components.sources import digest
+from harness.config.development import gather_chosen_on
 from harness.config.idle import warn_of_idle_settings
 from harness.config.objects import OBJECT, unusual_settings
 from harness.config.options import CONF, DEFAULTS, GROUPS, PLAIN_KEYS, Options, read_yaml
@@ -358,7 +359,10 @@ def _assign(tree: dict[str, Any], key: str, value: Any, choices: dict[str, str])
     node: Any = tree
     for step in path:
         node = node.get(step) if isinstance(node, dict) else None
-    known = {**signature_defaults(node), **node} if isinstance(node, dict) else {}
+    try:
+        known = {**signature_defaults(node), **node} if isinstance(node, dict) else {}
+    except IncompatibleError:  # its library is missing, so planning will skip this run
+        known = {last: None}
     if path == ["feature"]:
         known = dict.fromkeys(FEATURE_KEYS) | known
     if path == ["assist"] and node:
@@ -412,12 +416,5 @@ def _checked(config: Config) -> Config:
     for plot in plots:
         require_choice("plots", plot, PLOTS)
     config.settings["plots"] = plots
-    seen = config["chosen_on"]
-    if not isinstance(seen, list) or not all(
-        isinstance(each, dict) and set(each) == {"fs", "records"} and type(each["records"]) is list
-        for each in seen
-    ):
-        raise InputError(
-            f"chosen_on cannot be {seen!r}. Give a list like [{{fs: 360, records: [100, '2*']}}]."
-        )
+    gather_chosen_on(config.settings)
     return config

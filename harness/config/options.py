@@ -1,6 +1,7 @@
 """The config groups, their options and the named sweeps: ours, and those in the user's folders."""
 
 import importlib
+import os
 import re
 import sys
 from collections.abc import Iterator, Sequence
@@ -80,7 +81,8 @@ class Options:
                 raise InputError(f"--config-dir {given} is not a folder. Name your conf folder.")
         folders = dict.fromkeys(Path(given).resolve() for given in (*config_dirs, "conf"))
         own = tuple(folder for folder in folders if folder != CONF and folder.is_dir())
-        files = (file for folder in own for file in folder.rglob("*.yaml") if file.is_file())
+        within = (each for folder in own for each in folders_within(folder))
+        files = (file for folder in within for file in folder.glob("*.yaml") if file.is_file())
         return cls(own, tuple((file, file.stat().st_mtime_ns) for file in files))
 
     def import_paths(self) -> list[str]:
@@ -173,3 +175,14 @@ def importable(paths: Sequence[str]) -> Iterator[None]:
         for path in added:
             with suppress(ValueError):
                 sys.path.remove(path)
+
+
+def folders_within(root: Path) -> Iterator[Path]:
+    """A folder and those inside it, also through links, each once."""
+    seen = set()
+    for name, inside, _ in os.walk(root, followlinks=True):
+        if (real := Path(name).resolve()) in seen or real.name == "__pycache__":
+            inside.clear()
+        else:
+            seen.add(real)
+            yield Path(name)

@@ -213,7 +213,8 @@ class Study:
 
         A missed beat has another's features, which nothing uses.
         """
-        key = digest([config["feature"], code_of(config["feature"]), self.checksum(config)])
+        in_order = str(config["feature"])  # that of a union's members is that of its columns
+        key = digest([in_order, code_of(config["feature"]), self.checksum(config)])
         if _last_table.get("of") == (self, key) and OBJECT not in config["feature"]:
             table, all_cached, doubts = _last_table["table"].copy(), True, _last_table["doubts"]
         else:

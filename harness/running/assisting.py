@@ -22,6 +22,7 @@ from harness.running.fitting import FoldResult
 from harness.running.outcome import Outcome, score_answers
 
 PATIENT_ASSISTED = "patient-assisted"
+MOST_GIVEN = 0.5  # of a class's beats, before its figures get a warning
 
 
 @dataclass(frozen=True)
@@ -108,6 +109,11 @@ class Assistance:
                 f"the expert labelled every beat of {len(used_up)} record(s), such as "
                 f"{used_up[0]}, so they are not scored."
             )
+        outcome.warnings += [
+            f"the expert labelled {share:.0%} of the {name} beats, and no figure counts them."
+            for name, share in is_given.groupby(answers["true"]).mean().items()
+            if share > MOST_GIVEN and name in study.labels.averaged
+        ]
         return outcome
 
     def _answer(self, record: pd.DataFrame, labels: LabelScheme, beat: int) -> str | None:

@@ -67,7 +67,7 @@ class Plan:
         groups = ("feature", "scaler", "selector", "classifier", "fusion")
         settings = [self.config[group] for group in groups]
         codes = [code_of(each) for each in settings]
-        return digest([settings, codes, source_digest(runner.__name__)])
+        return digest([settings, codes, self.config["seed"], source_digest(runner.__name__)])
 
     @property
     def rests_on_records_alone(self) -> bool:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -56,3 +58,11 @@ def test_the_expert_keeps_to_the_budget_and_to_the_open_beats():
         expert.ask(2)
     with pytest.raises(InputError, match="not open"):
         expert.ask(-1)
+
+
+def test_a_rejected_beat_gets_a_class_only_from_an_answer_about_one_like_it(blind):
+    case, true = blind
+    case = replace(case, predicted=np.where(true == "V", "rejected", "N"))
+    for asked, expected in (("S", "rejected"), ("V", "V")):
+        expert = Expert(lambda beat: str(true[beat]), np.flatnonzero(true == asked), 3)
+        assert (consult(SimilarBeats(), case, expert)[true == "V"] == expected).mean() > 0.9

@@ -37,7 +37,9 @@ def test_a_finished_command_is_answered_from_its_receipt_until_anything_changes(
 ):
     for number in range(2):
         add_record(here, number)
-    (here / "conf/classifier").mkdir(parents=True)
+    for name in ("conf", "linked"):
+        (here / name).mkdir()
+    (here / "conf/classifier").symlink_to(here / "linked")
     (here / "conf/classifier/mine.yaml").write_text(
         "_target_: sklearn.naive_bayes.GaussianNB\nvar_smoothing: 0.1\n"
     )

@@ -1,3 +1,5 @@
+import pytest
+
 from harness.config import compose as composing
 from harness.config.compose import compose
 from harness.config.options import Options
@@ -52,3 +54,18 @@ def test_the_short_cut_for_our_own_files_gives_what_hydra_does():
         chosen = dict(word.split("=") for word in line.split())
         by_hydra = composing._composed(tuple(chosen.items()), OPTIONS)
         assert composing._tree(chosen, OPTIONS) == by_hydra
+
+
+@pytest.mark.parametrize(
+    ("overrides", "rates"),
+    [
+        ({}, []),
+        ({"assist": "clusters"}, [128]),
+        ({"feature": "union", "feature.sets": ["rr", "relative"]}, [360, 128, 200]),
+        ({"pipeline": "relative", "assist": "clusters", "chosen_on": []}, [360, 128, 200]),
+    ],
+)
+def test_any_part_that_has_seen_records_marks_its_run(overrides, rates):
+    config = compose(overrides, Options())
+    assert [each["fs"] for each in config["chosen_on"]] == rates
+    assert not any("chosen_on" in name for name in config.parameters())

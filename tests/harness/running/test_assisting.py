@@ -57,3 +57,19 @@ def test_a_user_s_strategy_is_ranked_with_ours(here):
 def test_a_split_that_mixes_patients_is_refused(harness):
     words = (*SMALL, "feature=rr", "split=resubstitution", "assist=clusters")
     assert "whole records of patients" in harness(*words, status=2).text
+
+
+def test_a_class_that_the_expert_used_up_is_named(harness):
+    text = harness(*QUICK, "assist=clusters", "assist.beats=100").text
+    assert "the expert labelled 100% of the V beats" in text
+
+
+def test_a_shared_fit_follows_the_seed_of_what_a_factory_makes(here):
+    (here / "conf/classifier").mkdir(parents=True)
+    (here / "conf/classifier/guess.yaml").write_text("_target_: guessing.make")
+    (here / "guessing.py").write_text(
+        "from sklearn.dummy import DummyClassifier\n"
+        "def make(): return DummyClassifier(strategy='uniform')"
+    )
+    table = api.run(*QUICK[:-1], "classifier=guess", "seed=0,1", "assist=none,clusters")
+    assert table.query("assist == 'none'")["accuracy"].nunique() == 2

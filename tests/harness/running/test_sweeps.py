@@ -3,6 +3,7 @@ import io
 import pandas as pd
 import pytest
 
+import harness as api
 from harness.config.options import Options
 from tests.support import SMALL, artifact_of, predictions_of, stored
 
@@ -138,3 +139,13 @@ def test_a_forced_run_that_never_starts_is_a_failure(harness, monkeypatch):
         "0 finished, 0 skipped, 1 failed"
         in harness(*words, "force=true", "hydra/launcher=basic", status=1).text
     )
+
+
+def test_a_union_s_columns_are_in_the_order_of_its_members():
+    for first, second in (("rr", "norm_rr"), ("norm_rr", "rr")):
+        data = api.load(*SMALL, "feature=union", f"feature.sets=[{first},{second}]")
+        assert data.X.columns[0].startswith(f"{first}:")
+
+
+def test_a_network_on_a_projection_is_skipped(harness):
+    assert "which a projection" in harness(*SMALL, "feature=e", "classifier=cnn", status=2).text
