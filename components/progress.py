@@ -97,6 +97,7 @@ def _warnings_to(sink: Callable[[str], Any]) -> Iterator[None]:
             return
         with warnings.catch_warnings():
             warnings.simplefilter("always", UserWarning)
+            warnings.simplefilter("ignore", DeprecationWarning)  # for programmers, and no doubt
             warnings.showwarning = lambda message, *_, **__: _sink.get(sink)(_one_line(message))
             yield
     finally:

@@ -163,8 +163,8 @@ def outlier_bounds(config: Config) -> dict[str, list[float]]:
 
 def build_strategy(settings: Mapping[str, Any]) -> Any:
     """The class of an option of `assist`."""
-    named = signature_defaults(settings)
-    return build({k: v for k, v in settings.items() if k not in ASSIST_KEYS or k in named})
+    ours = {*ASSIST_KEYS, "chosen_on"} - signature_defaults(settings).keys()
+    return build({key: value for key, value in settings.items() if key not in ours})
 
 
 def build_model(config: Config) -> Any:

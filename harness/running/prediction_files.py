@@ -114,11 +114,8 @@ def _table_rows(table: pd.DataFrame, name: str) -> Iterator[tuple[str, dict[str,
             raise InputError(
                 f"{name} needs one column '{column}'. Give it record, sample and predicted."
             )
-    cells = (
-        table.filter(regex=f"^({'|'.join([*NEEDED, *OPTIONAL])}|score_.*)$")
-        .astype(object)
-        .fillna("")
-    )
+    cells = table.filter(regex=f"^({'|'.join([*NEEDED, *OPTIONAL])}|score_.*)$")
+    cells = pd.DataFrame(cells.astype(object).to_numpy(na_value=""), columns=cells.columns)
     for number, row in enumerate(cells.to_dict("records")):
         yield filled(f"row {number} of {name}", {key: str(row[key]).strip() for key in row}, NEEDED)
 

@@ -68,6 +68,8 @@ def fold_data(config: Config, study: Study, table: pd.DataFrame, fold: Fold) -> 
         more, made = made_beats(config, study.training, study.beats.iloc[rows])
         train = pd.concat([train, more.astype(train.dtypes.iloc[0])], ignore_index=True)
         texts = {name: np.append(own, np.array(made[name], str)) for name, own in texts.items()}
+    # Else the width of a test beat's label would tell two equal training sets apart.
+    texts = {name: own.astype(f"U{np.strings.str_len(own).max()}") for name, own in texts.items()}
     labels = texts["true"]
     context = {
         "records": texts["record"],
