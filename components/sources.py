@@ -53,7 +53,7 @@ def source_digest(module: str) -> str:
 def own_source_digest(module: str) -> str:
     """A digest of the user's own modules alone, whatever their comments, docstrings and layout."""
     files = {name: _source_file(name) for name in _sources(module) if is_users(name)}
-    return digest({name: _meaning(ast.parse(f.read_bytes())) for name, f in files.items() if f})
+    return digest({name: _meaning(_parsed(f.read_bytes())) for name, f in files.items() if f})
 
 
 def is_users(module: str) -> bool:
@@ -190,7 +190,15 @@ def _source_file(module: str) -> Path | None:
 def _read(module: str, path: Path, version: int) -> tuple[str, list[str]]:
     text = path.read_bytes().replace(b"\r\n", b"\n")
     package = module if path.name == "__init__.py" else module.rpartition(".")[0]
-    return hashlib.sha256(text).hexdigest(), list(_imports(ast.parse(text), package))
+    return hashlib.sha256(text).hexdigest(), list(_imports(_parsed(text), package))
+
+
+def _parsed(text: bytes) -> ast.AST:
+    """Early releases of Python 3.11 fail if another thread parses meanwhile, as np.load does."""
+    for _ in range(10):
+        with suppress(SystemError):
+            return ast.parse(text)
+    return ast.parse(text)
 
 
 def _imports(tree: ast.AST, package: str) -> Iterator[str]:

@@ -1,0 +1,15 @@
+import warnings
+
+from components.errors import warn
+from components.progress import collected_warnings
+
+
+class LibraryDeprecation(UserWarning, DeprecationWarning):
+    """As pyparsing's are."""
+
+
+def test_a_deprecation_is_no_doubt_about_a_result():
+    with collected_warnings() as doubts:
+        warnings.warn("old name", LibraryDeprecation, stacklevel=1)
+        warn("few patients")
+    assert doubts == ["few patients"]
