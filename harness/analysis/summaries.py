@@ -15,7 +15,7 @@ from harness.analysis.ranking import rankings
 from harness.analysis.summary import Summary
 from harness.analysis.trends import assisted, noise
 from harness.config.options import GROUPS
-from harness.config.settings import NAME_SEPARATOR, flatten
+from harness.config.settings import NAME_SEPARATOR
 from harness.display import charts
 from harness.display.notation import UNDEFINED, figure, heading
 from harness.display.tables import Table, to_csv
@@ -230,13 +230,13 @@ def leakage(runs: Sequence[StoredRun], store: Store) -> list[Summary]:
 
 
 def _without_split(store: Store, run: StoredRun) -> dict[str, str]:
-    """What a run is, whichever way its beats were divided."""
+    """What a run is, whichever way its beats were divided. A pipeline may suit its own settings
+    to the split, so only those that the user changed count."""
     config = results.config(store, run)
-    of_split = [key for key, _ in flatten(config["split"], "split.")]
     own = (config.options["split"], *(f"{key}=" for key in config["split"] if key != "seed"))
     parts = [part for part in run.name.split(NAME_SEPARATOR) if not part.startswith(own)]
     return {
-        "method": config.method(*of_split),
+        "method": str([parts, config.options | {"split": ""}, config["dataset"]]),
         "protocol": run.tags["protocol"],
         "pipeline": config.options["pipeline"],
         "name": NAME_SEPARATOR.join(parts),

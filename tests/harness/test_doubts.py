@@ -196,6 +196,12 @@ def test_leakage_gives_each_method_its_own_row(harness):
     assert "rr · lda" in ending and "rr · majority" in ending
 
 
+def test_leakage_pairs_a_pipeline_that_suits_its_settings_to_the_split(harness):
+    words = ("pipeline=ye2012", "feature=rr", "fusion=none", "split=halves,class_oriented")
+    text = harness("sweep=leakage", *SMALL, *words).out
+    assert "ye2012" in text.partition("What mixing patients adds")[2]
+
+
 def test_a_model_is_refused_once_its_features_change(harness, examples, patient, monkeypatch):
     write_record(examples, "new", *patient)
     harness(*SMALL, "feature=slopes", "classifier=nearest_median", "save_model=true")
