@@ -39,16 +39,14 @@ benchmarks: .venv/installed
 	$(BIN)/pip install --quiet --no-deps -r benchmarks/peers.txt
 	$(BIN)/python -m benchmarks
 
-# Every named sweep, then docs/results.md. This takes hours on two cores, and needs
+# Every named sweep, then docs/results.md and its CSV. This takes hours on two cores, and needs
 # ecgpuwave's marks beside the records. It tests on all 78 supraventricular records, where the
 # page as committed has the 20 that docs/relative.md names.
 results: .venv/installed
 	for file in sweeps/*.yaml; do $(HARNESS) sweep=$$(basename $$file .yaml) || exit 1; done
-	$(HARNESS) pipeline=relative beats=dom experiment=papers
 	$(HARNESS) pipeline=delannoy2010 classifier.C=0.001
 	$(HARNESS) -m pipeline=zhang2014 selector.search=table,full
 	$(HARNESS) -m pipeline=zhang2014 delineator=ecgpuwave selector.search=table,coarse
-	$(HARNESS) pipeline=zhang2014 delineator=ecgpuwave selector=none
 	$(HARNESS) published --out docs/results.md --csv docs/results.csv
 
 $(BIN)/python:

@@ -55,9 +55,10 @@ def chosen_leads(signals: Signals, lead: str | None) -> dict[str, np.ndarray]:
     return {lead: signals.leads[lead]} if lead else signals.leads
 
 
-def recording_of(signals: Signals, lead: str | None, found: Found) -> Recording:
+def recording_of(signals: Signals, lead: str | None, found: Found, copy: bool = True) -> Recording:
     """With copies of the arrays, since several feature sets may be computed from the same ones."""
-    leads = {name: bridge_gaps(own.copy()) for name, own in chosen_leads(signals, lead).items()}
+    chosen = chosen_leads(signals, lead)
+    leads = {name: bridge_gaps(own.copy() if copy else own) for name, own in chosen.items()}
     return Recording(leads, signals.fs, found.samples.copy(), {}, found.after_gap)
 
 
@@ -65,7 +66,8 @@ def extract(
     extractor: Any, delineator: Any, signals: Signals, lead: str | None, found: Found
 ) -> pd.DataFrame:
     """Call a feature set with a recording that holds no labels."""
-    recording, marks = recording_of(signals, lead, found), {}
+    may_write = not vars(type(extractor)).get("only_reads")  # a subclass must say so itself
+    recording, marks = recording_of(signals, lead, found, may_write), {}
     for name, signal in chosen_leads(signals, lead).items() if delineator else ():
         if hasattr(delineator, "read"):
             channel = signals.channels[name]

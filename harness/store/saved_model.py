@@ -98,7 +98,8 @@ class SavedModel:
             scores = pd.DataFrame(
                 self.estimator.predict_proba(table), None, self.estimator.classes_
             )
-        recording, predicted = recording_of(signals, None, found), self.estimator.predict(table)
+        recording = recording_of(signals, None, found, copy=False)
+        predicted = self.estimator.predict(table)
         return Case.of(recording, table, predicted, scores, self.labels.classes)
 
     def features(self, signals: Signals, found: Found) -> pd.DataFrame:

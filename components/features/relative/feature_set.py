@@ -32,6 +32,7 @@ class PatientRelative:
 
     extended: bool = False
     one_lead_will_do = True  # a lead that is given twice has the features that it has alone
+    only_reads = True  # so it needs no copy of the signals, which for a day is half a gigabyte
 
     def __call__(self, recording: Recording) -> pd.DataFrame:
         rhythm = relative_rhythm(recording)

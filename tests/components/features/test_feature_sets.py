@@ -253,3 +253,11 @@ def test_ica_gives_each_beat_s_weights_on_the_waveforms_that_it_was_mixed_from()
 def test_an_ica_that_does_not_converge_is_reported(windows):
     with pytest.warns(MethodWarning, match="ICA did not converge"):
         features.WindowProjection(independent=6, max_iter=2).fit(*windows)
+
+
+@pytest.mark.parametrize("fs", [180, 360])
+def test_relative_only_reads_its_signals(recording, fs):
+    recording = recording.resampled(fs)
+    for signal in recording.leads.values():
+        signal.flags.writeable = False
+    assert len(features.PatientRelative(extended=True)(recording)) == len(recording.beats)
