@@ -32,6 +32,7 @@ from harness.config.settings import (
     LATER_GROUPS,
     LATER_KEYS,
     NAME_SEPARATOR,
+    WHEREABOUTS,
     Config,
     as_text,
     counted_as,
@@ -348,7 +349,8 @@ def _in_a_name(key: str, value: Any) -> str:
     if key == "split.train" and isinstance(value, list):
         return f"train={len(value)} record{'s' * (len(value) != 1)}"
     is_long = group == "split" and isinstance(value, list | dict)
-    if is_long or key in (*HANDLING, "feature.sets") or (group in DATASETS and last != "leads"):
+    is_place = (group in DATASETS and last != "leads") or (group == "noise" and last in WHEREABOUTS)
+    if is_long or is_place or key in (*HANDLING, "feature.sets"):
         return ""
     return f"{key if group in (*SUPPORTING, 'test_dataset', 'assist') else last}={as_text(value)}"
 

@@ -69,3 +69,7 @@ def test_any_part_that_has_seen_records_marks_its_run(overrides, rates):
     config = compose(overrides, Options())
     assert [each["fs"] for each in config["chosen_on"]] == rates
     assert not any("chosen_on" in name for name in config.parameters())
+
+
+def test_where_the_noise_is_kept_is_no_part_of_a_name():
+    assert config("noise=em noise.path=elsewhere")["name"] == config("noise=none")["name"]
