@@ -58,10 +58,10 @@ def test_after_any_signal_the_same_command_finishes_the_rest(scripted, here, har
     assert Counter(run.status for run in stored(status=None)) == {"FINISHED": 3, "KILLED": 3}
 
 
-def test_three_processes_on_a_new_store_and_an_empty_cache(scripted, here, monkeypatch):
+def test_four_processes_on_a_new_store_and_an_empty_cache(scripted, here, monkeypatch):
     (here / "mlflow.db").unlink()
     monkeypatch.setenv("HARNESS_CACHE", str(here / "cache"))
-    for process in [start(*scripted, "seed=1,2,3") for _ in range(3)]:
+    for process in [start(*scripted, "seed=1,2,3") for _ in range(4)]:
         assert "3 finished" in finish(process).out
     assert_once_each([1, 2, 3])
 

@@ -41,19 +41,18 @@ def serial(scripted, harness):
 def test_local_launchers_equal_a_serial_run_though_a_worker_dies(serial, launcher, here):
     words, expected = serial
     (here / "sweeps").mkdir()
-    (here / "sweeps/demo.yaml").write_text("grids: [classifier=scripted seed=66, classifier=lda]")
+    grids = "grids: [classifier=scripted seed=66, classifier=scripted, classifier=lda]"
+    (here / "sweeps/demo.yaml").write_text(grids)
     (here / "harness.py").write_text("raise SystemExit('not ours')")  # which no worker may import
     script = Path(sys.executable).with_name("heartbeat-harness")
     command = [script, *words[:-1], "sweep=demo", *f"hydra/launcher={launcher}".split()]
     result = subprocess.run(command, capture_output=True, text=True, timeout=240)
     assert (result.returncode, result.stderr) == (1, "")
-    assert "1 finished, 0 skipped, 1 failed" in result.stdout
+    assert "2 finished, 0 skipped, 1 failed" in result.stdout
     assert "seed=66: its worker died" in result.stdout and "`heartbeat-harness ui`" in result.stdout
     assert not stored(status="RUNNING")
     runs = {run.name: run for run in stored() if run.experiment == "demo"}
-    assert {name: scores_of(run) for name, run in runs.items()} == {
-        "rr · lda": expected["rr · lda"]
-    }
+    assert {name: scores_of(run) for name, run in runs.items()} == expected
     if "joblib" in launcher:
         assert int(runs["rr · lda"].tags["threads"]) <= max(os.cpu_count() // 2, 1)
 

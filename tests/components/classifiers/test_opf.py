@@ -68,13 +68,18 @@ def test_ties_and_duplicates_follow_the_stated_rule(name, seed):
     np.testing.assert_array_equal(model.predict_proba(X[200:]).argmax(axis=1), labels)
 
 
-@pytest.mark.parametrize("name", ["manhattan", "bray_curtis"])
+# At Manhattan's extremes, Bray–Curtis distances differ by less than float64's rounding.
+@pytest.mark.parametrize(
+    ("name", "far", "near"), [("manhattan", 1e6, 1e-9), ("bray_curtis", 1e3, 1e-6)]
+)
 @pytest.mark.parametrize("reach", [1e-3, 3, 1e4])
-def test_the_screen_loses_nothing_however_coarse_or_clipped_its_levels(name, reach, monkeypatch):
+def test_the_screen_loses_nothing_however_coarse_or_clipped_its_levels(
+    name, far, near, reach, monkeypatch
+):
     monkeypatch.setattr("components.classifiers.opf.screen.REACH_SD", reach)
     X, y = blobs(7, beats=400, features=37, spread=0.3)
-    X[::50] *= 1e3
-    X[1::2] = X[::2] + 1e-6 * X[1::2]  # near twins, which no level tells apart
+    X[::50] *= far
+    X[1::2] = X[::2] + near * X[1::2]  # near twins, which no level tells apart
     prototypes, _, labels, _ = naive_opf(X[:299], y[:299], X[299:], name)
     model = OPFClassifier(name).fit(X[:299], y[:299])
     assert list(model.prototypes_) == prototypes
