@@ -169,12 +169,6 @@ class Study:
     def folds(self) -> list[Fold]:
         return self._divided[1]
 
-    @cached_property
-    def texts(self) -> dict[str, np.ndarray]:
-        """Columns of `beats` as NumPy's strings, which scikit-learn handles faster than objects."""
-        coded = {name: pd.factorize(self.beats[name]) for name in ("true", "record", "patient")}
-        return {name: np.array(values, str)[codes] for name, (codes, values) in coded.items()}
-
     def trainable(self, fold: Fold) -> np.ndarray:
         """The rows of the fold's training beats that were found, and have a class."""
         return np.flatnonzero(

@@ -13,7 +13,7 @@ from components.evaluation.uncertainty import Tally
 from components.labels import NO_BEAT, REJECTED, UNSCORED
 from harness.data.records import MISSING
 from harness.data.study import Study
-from harness.display import charts
+from harness.display.confusion import confusion_picture
 from harness.display.tables import to_csv
 
 ANSWER_COLUMNS = ["record", "sample", "detected", "true"]
@@ -94,7 +94,7 @@ def score_answers(
         )
     files = {name: to_csv(table.reset_index()).encode() for name, table in tables.items()}
     files["predictions.parquet"] = _parquet(predictions)
-    figures = {"confusion": charts.confusion(confusion, study.simulated)}
+    figures = {"confusion": confusion_picture(confusion, study.simulated)}
 
     tested = f"{predictions['record'].nunique()} {study.testing.catalogue.title}"
     tags = {

@@ -62,18 +62,15 @@ def evaluate(
 def fold_data(config: Config, study: Study, table: pd.DataFrame, fold: Fold) -> FoldData:
     """One fold's training table and labels, and its test table without labels."""
     rows = study.trainable(fold)
-    train = table.iloc[rows].reset_index(drop=True)
-    texts = {name: values[rows] for name, values in study.texts.items()}
+    train, beats = table.iloc[rows].reset_index(drop=True), study.beats.iloc[rows]
     if config["augment"]:
-        more, made = made_beats(config, study.training, study.beats.iloc[rows])
+        more, made = made_beats(config, study.training, beats)
         train = pd.concat([train, more.astype(train.dtypes.iloc[0])], ignore_index=True)
-        texts = {name: np.append(own, np.array(made[name], str)) for name, own in texts.items()}
-    # Else the width of a test beat's label would tell two equal training sets apart.
-    texts = {name: own.astype(f"U{np.strings.str_len(own).max()}") for name, own in texts.items()}
-    labels = texts["true"]
+        beats = pd.concat([beats[made.columns], made], ignore_index=True)
+    labels, records, patients = (_as_strings(beats[name]) for name in ("true", "record", "patient"))
     context = {
-        "records": texts["record"],
-        "groups": None if study.mixes_patients else texts["patient"],
+        "records": records,
+        "groups": None if study.mixes_patients else patients,
         "inliers": inliers_of(train, labels, outlier_bounds(config)),
         "averaged": np.isin(labels, study.labels.averaged),
     }
@@ -95,3 +92,9 @@ def _answers(study: Study, fold: Fold, given: pd.DataFrame) -> pd.DataFrame:
     """A row per test beat, also for those that were missed."""
     missed = dict.fromkeys(given.filter(like="predicted"), NO_BEAT)
     return study.beats.loc[fold.test, ANSWER_COLUMNS].join(given).fillna(missed)
+
+
+def _as_strings(column: pd.Series) -> np.ndarray:
+    """NumPy's own strings, which scikit-learn sorts and compares far faster than objects."""
+    codes, names = pd.factorize(column)
+    return np.array(names, dtype=str)[codes]
