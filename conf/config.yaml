@@ -29,4 +29,4 @@ experiment: null # MLflow's; by default the sweep's name, or else the dataset's
 store: .
 force: false # run again what has already finished
 save_model: false
-plots: [] # further pictures: roc, ranges; and pdf or svg for all of them in that format too
+plots: [] # further pictures: roc, pr, calibration, ranges; pdf or svg adds that format of all

@@ -16,6 +16,8 @@ CLASS_OF = {symbol: name for name, symbols in SYMBOLS.items() for symbol in symb
 CLASSES = [*SYMBOLS, "O", "X"]
 N, S, V, F, Q, O, X = range(7)  # noqa: E741
 STATISTICS = ("qrs_se", "qrs_ppv", "veb_se", "veb_ppv", "sveb_se", "sveb_ppv")
+# For each false positive rate: its class, and the true classes on which calling it is false.
+FALSE_CALLS = {"veb_fpr": ("V", "NSO"), "sveb_fpr": ("S", "NVFO")}
 
 
 def compare(
@@ -73,7 +75,7 @@ def report(matrices: Mapping[str, np.ndarray]) -> pd.DataFrame:
 
     `gross` pools the beats, and `average` is the mean of the records.
     After the statistics come the matrix's cells: `Nv` counts N beats that were called V, and
-    `Nx` those that were missed in a shutdown.
+    `Nx` those that were missed in a shutdown. The false positive rates come last.
     """
 
     def row(matrix: np.ndarray) -> dict[str, float]:
@@ -98,7 +100,24 @@ def report(matrices: Mapping[str, np.ndarray]) -> pd.DataFrame:
     is_average = np.arange(len(rows)) == len(rows) - 1
     for name in list(table)[len(STATISTICS) :]:
         table[name] = pd.arrays.IntegerArray(table[name], is_average.copy())
-    return pd.DataFrame(table, pd.Index([*matrices, "gross", "average"], name="record"))
+    figures = pd.DataFrame(table, pd.Index([*matrices, "gross", "average"], name="record"))
+    return figures.join(false_positive_rates(figures))
+
+
+def false_positive_rates(table: pd.DataFrame) -> pd.DataFrame:
+    """FP / (TN + FP) of VEB and SVEB for each row of a `report`, from its matrix's cells.
+
+    A true negative is a detection that is not of the class and was not called so.
+    """
+    rates = {}
+    for name, (own, wrong_on) in FALSE_CALLS.items():
+        others = [other for other in SYMBOLS if other != own]
+        passed = [true + called.lower() for true in [*others, "O"] for called in others]
+        negatives = table[passed].astype(float).sum(axis=1)
+        false = table[[true + own.lower() for true in wrong_on]].astype(float).sum(axis=1)
+        rates[name] = false / (negatives + false)
+        rates[name].iloc[-1] = rates[name].iloc[:-2].mean()
+    return pd.DataFrame(rates)
 
 
 def _beats(marks: Annotations) -> tuple[np.ndarray, np.ndarray]:

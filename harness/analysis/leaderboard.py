@@ -19,8 +19,9 @@ FIRST += ["feature", "scaler", "selector", "classifier", "distance", "fusion", "
 LAST = ["lead", "seed", "simulated", "external", "test_beats", "name", "noise", "assist"]
 LAST += ["train_set", "test_set", "stale", "warnings", "budget", "augment", "jk_swing", "bcr_swing"]
 LAST += ["unreadable", "n_asked", "assist_s", "n_made", "jk_swing_patient", "bcr_swing_patient"]
-LAST += ["caveats", "looks"]
-METRICS_IN_LAST = ("jk_swing", "bcr_swing", "unreadable", "n_asked", "assist_s", "n_made")
+LAST += ["caveats", "looks", "fpr_S", "fpr_V", "n_parameters"]
+METRICS_IN_LAST = ["jk_swing", "bcr_swing", "unreadable", "n_asked", "assist_s", "n_made"]
+METRICS_IN_LAST += ["fpr_S", "fpr_V", "n_parameters"]
 DESCRIPTIVE = [name for name in (*FIRST, *LAST) if name not in METRICS_IN_LAST]
 ALWAYS_KEPT = ["simulated", "test_beats", "external", "noise", "stale", "warnings", "budget"]
 ALWAYS_KEPT += ["caveats"]
@@ -49,7 +50,7 @@ def frame(runs: Sequence[Run], sort: str = "bcr", settings: Sequence[str] = ()) 
     order += sorted(set(metrics) - {*order, *LAST})
     described = pd.DataFrame([describe(run) for run in runs], columns=DESCRIPTIVE)
     table = described.join(metrics).reindex(columns=[*FIRST, *order, *LAST])
-    whole = [name for name in SIZES if (table[name].dropna() % 1 == 0).all()]
+    whole = [name for name in (*SIZES, "n_parameters") if (table[name].dropna() % 1 == 0).all()]
     table = table.astype(dict.fromkeys(whole, "Int64"))
     _require_among(sort, set(table) - set(DESCRIPTIVE), "metric")
     return table.assign(**{key: [run.parameters.get(key, "") for run in runs] for key in settings})

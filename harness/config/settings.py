@@ -18,6 +18,9 @@ from harness.identity.names import joined
 SEEN_KEYS = ("chosen_on", "pretrained_on")
 # The keys that say what becomes of a run, rather than what it computes.
 HANDLING_KEYS = ("name", *SEEN_KEYS, "experiment", "store", "force", "save_model", "plots")
+# The further pictures of a run that are made from its class scores, and all that `plots` takes.
+SCORE_PLOTS = ("roc", "pr", "calibration")
+PLOTS = (*SCORE_PLOTS, "ranges", "pdf", "svg")
 # The settings that say where records are kept. A digest of their content counts instead.
 LOCATION_KEYS = ("path", "url", "unpacked_as", "every_record", "patient")
 # The groups that release 1.0.0 lacks. Unused, they change no digest.
@@ -190,6 +193,12 @@ def node_at(settings: Any, path: list[str]) -> Any:
     for key in path:
         settings = settings.get(key) if isinstance(settings, Mapping) else None
     return settings
+
+
+def plots_of_scores(config: Config) -> str:
+    """A config's plots that need class scores, like `plots=[roc,pr]`; empty if it has none."""
+    wanted = [plot for plot in config["plots"] if plot in SCORE_PLOTS]
+    return f"plots=[{','.join(wanted)}]" if wanted else ""
 
 
 def as_text(value: Any) -> str:

@@ -131,7 +131,8 @@ class Records:
         """A row for each reference beat and each false detection, in time order.
 
         `sample` is the reference position and `detected` the one that features use; `symbol` is
-        empty for a false detection, and `row` is the beat's row in the record's feature table.
+        empty for a false detection, `rhythm` is the annotated one, and `row` is the beat's row in
+        the record's feature table.
         """
         self._find_all(names)
         return pd.concat(
@@ -165,12 +166,14 @@ class Records:
         false = false[(span[0] - reach <= found[false]) & (found[false] <= span[1] + reach)]
         rows = np.append(partners, false)
         symbols = np.append(annotated.symbols, [""] * len(false)).astype(str)
+        samples = np.append(annotated.samples, found[false])
         table = {
             "record": name,
             "patient": self.catalogue.patient(name),
-            "sample": np.append(annotated.samples, found[false]),
+            "sample": samples,
             "detected": np.append(found, MISSING)[rows],
             "symbol": symbols,
+            "rhythm": reference.annotations.rhythm_at(samples),
             "true": self.labels.label(symbols),
             "row": rows,
         }
@@ -260,6 +263,7 @@ class Records:
         def read() -> Arrays:
             signals = self.dataset.signals(name)
             marks = self.dataset.annotations(signals)
+            marks = marks._replace(rhythms=marks.rhythm_at(marks.samples))  # None cannot be cached
             signals.warn_of_amplitudes()
             beats = marks.only(BEAT_SYMBOLS).samples
             facts = {"fs": signals.fs, "length": signals.length, "digest": signals.fingerprint()}

@@ -21,7 +21,7 @@ from components.labels import LabelScheme
 from components.runtime.progress import track
 from components.runtime.sources import digest
 from harness.config.parts import ASSIST_KEYS, build_strategy
-from harness.config.settings import Config
+from harness.config.settings import Config, plots_of_scores
 from harness.data.study import Study
 from harness.display.tables import to_csv
 from harness.identity.condition import PATIENT_ASSISTED, Budget
@@ -126,5 +126,5 @@ def require_assistable(config: Config, study: Study) -> None:
             "assist is for whole records of patients that the model has not seen. "
             "Use another split, or assist=none."
         )
-    if "roc" in config["plots"]:
-        raise IncompatibleError("a strategy gives classes, not scores. Drop plots=[roc].")
+    if plots := plots_of_scores(config):
+        raise IncompatibleError(f"a strategy gives classes, not scores. Drop {plots}.")

@@ -1,6 +1,7 @@
 """Logs a run's fits: their times, tuned settings, candidates, chosen features and curves."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,6 +10,7 @@ import pandas as pd
 
 from components.contracts import Selects
 from components.errors import note
+from components.learning.counting import count_parameters
 from components.learning.estimator_tree import parts_of
 from components.learning.tuning import thin_classes
 from harness.config.settings import as_text
@@ -25,6 +27,7 @@ class FitReport:
     n_train: int
     seconds: float
     is_reused: bool
+    n_parameters: int = 0
     tune_s: float = 0.0
     features: list[str] = field(default_factory=list)
     tuned: dict[str, Any] = field(default_factory=dict)
@@ -37,10 +40,13 @@ class FitReport:
     @classmethod
     def of(cls, fit: Fit, data: FoldData) -> "FitReport":
         report = cls(len(data.labels), fit.seconds, fit.is_reused)
-        steps = []
+        steps, learners = [], []
         for scope, chain in fit.model.chains():
             report._add_chain(scope, chain)
             steps += chain.steps_.values()
+            learners += [chain.steps_.get(role) for role in ("projection", "classifier")]
+        with suppress(Exception):  # a user's model may hold anything, and then has no count
+            report.n_parameters = count_parameters(learners)
         if (
             report.cv_bcr
             or report.candidates
@@ -94,6 +100,8 @@ def describe_fits(outcome: Outcome, reports: Sequence[FitReport]) -> None:
     metrics["fit_s"] = max(sum(report.seconds for report in reports) - metrics["tune_s"], 0.0)
     metrics["n_train"] = float(np.mean([report.n_train for report in reports]))
     metrics["n_features"] = float(np.mean([len(report.features) for report in reports]))
+    if all(report.n_parameters for report in reports):
+        metrics["n_parameters"] = round(np.mean([report.n_parameters for report in reports]))
     if judged := [score for report in reports for score in report.cv_bcr]:
         metrics["cv_bcr"] = float(np.mean(judged))
     if searched := [score for report in reports for score in report.cv_score]:

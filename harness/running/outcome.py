@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.metrics import auc, roc_curve
+from sklearn.metrics import roc_auc_score
 
 from components.datasets.formats.annotations import Annotations
-from components.errors import caveat, repeat
-from components.evaluation import ec57
+from components.errors import caveat, note, repeat
+from components.evaluation import ec57, score_curves
 from components.evaluation.uncertainty import Confusions
 from components.labels import NO_BEAT, REJECTED, UNSCORED
 from components.runtime.sources import digest
@@ -18,19 +18,17 @@ from harness.config.settings import Config
 from harness.data.records import MISSING
 from harness.data.standing import condition_of, raise_caveats_on_what_was_seen
 from harness.data.study import Study
-from harness.display import charts
+from harness.display import charts, curves
 from harness.display.tables import to_csv
 from harness.identity.condition import Condition
 from harness.store.run import PATIENTS
 from harness.store.tracking import DatasetUse
 
-ANSWER_COLUMNS = ["record", "sample", "detected", "true"]
+ANNOTATED = ["symbol", "rhythm"]  # the last columns of predictions.parquet
+ANSWER_COLUMNS = ["record", "sample", "detected", "true", *ANNOTATED]
 SWING_METRICS = ("jk", "bcr")
 MOST_REJECTED = 0.5  # of a class's beats, before its figures get a caveat
 MOST_PATIENT_DIGESTS = 500  # as many as fit in a tag
-FALSE_POSITIVE_RATES = np.unique(
-    np.append(np.geomspace(1e-4, 0.1, 31), np.linspace(0, 1, 51)).round(6)
-)
 
 
 @dataclass
@@ -68,7 +66,8 @@ def score_answers(
     repeat(study.messages())
     raise_caveats_on_what_was_seen(config, study)
     first = ["record", "sample", "true", "predicted", "fold"]
-    predictions = answers.loc[answers["true"] != UNSCORED, [*first, *answers.columns.drop(first)]]
+    columns = [*first, *answers.columns.drop([*first, *ANNOTATED]), *ANNOTATED]
+    predictions = answers.loc[answers["true"] != UNSCORED, columns]
     predictions = predictions.drop(columns="written", errors="ignore")
     names = {record: patient.name for record, patient in study.test_patients.items()}
     confusions = Confusions.of(predictions, study.labels.classes, study.labels.averaged, names)
@@ -78,10 +77,15 @@ def score_answers(
         hidden = [name + end for name in withheld for end in ends]
         return table.drop(columns=hidden, errors="ignore")
 
-    metrics, tags = _metrics(predictions, confusions), {PATIENTS: _patient_digests(study)}
+    metrics, tags = metrics_of(predictions, confusions), {PATIENTS: _patient_digests(study)}
+    _raise_caveats_on_classes(predictions, confusions)
+    if "external" not in config.settings:
+        del metrics["coverage"]
+        if (predictions["detected"] == predictions["sample"]).all() and metrics["qrs_ppv"] == 1:
+            del metrics["qrs_se"], metrics["qrs_ppv"]  # no detector was at work
     for metric in SWING_METRICS:
         if metric not in withheld and (swing := confusions.swing(metric)):
-            tags[f"{metric}_swing_patient"], metrics[f"{metric}_swing"] = swing
+            tags[f"{metric}_swing_patient"] = swing[0]
     tables = _tables(study, confusions)
     if "unreadable.csv" in tables:
         references = [study.testing.references[name] for name in confusions.records]
@@ -103,22 +107,45 @@ def score_answers(
     return outcome
 
 
-def add_roc_curves(outcome: Outcome) -> None:
-    """Log each class's ROC curve against the rest, and its area as the metric auc_X."""
-    curves = pd.DataFrame(index=pd.Index(FALSE_POSITIVE_RATES, name="false_positive_rate"))
-    for column, scores in outcome.predictions.filter(like="score_").fillna(0).items():
-        name = column.removeprefix("score_")
-        if (members := outcome.predictions["true"] == name).nunique() == 2:
-            false, true, _ = roc_curve(members, scores)
-            curves[name] = np.interp(FALSE_POSITIVE_RATES, false, true)
-            outcome.metrics[f"auc_{name}"] = float(auc(false, true))
-    outcome.files["roc.csv"] = to_csv(curves.reset_index()).encode()
-    outcome.figures["roc"] = charts.roc({"": curves})
+def metrics_of(predictions: pd.DataFrame, confusions: Confusions) -> dict[str, float]:
+    """Every metric that follows from a run's predictions, as made or as read from their file.
+
+    A run stores these, less those that are withheld or that say nothing of it.
+    """
+    is_beat = predictions["true"] != NO_BEAT
+    is_found = predictions["detected"].fillna(MISSING) != MISSING
+    metrics = confusions.metrics()
+    metrics["n_test"] = is_beat.sum() / confusions.counts.shape[1]
+    metrics["rejected"] = (predictions["predicted"] == REJECTED).mean()
+    metrics["qrs_se"] = metrics["coverage"] = is_found[is_beat].mean()
+    metrics["qrs_ppv"] = is_beat[is_found].sum() / max(is_found.sum(), 1)
+    for name in ("S", "V"):
+        if f"sp_{name}" in metrics:
+            metrics[f"fpr_{name}"] = 1 - metrics[f"sp_{name}"]
+    for metric in SWING_METRICS:
+        if swing := confusions.swing(metric):
+            metrics[f"{metric}_swing"] = swing[1]
+    for column in predictions.filter(regex="^predicted_"):
+        is_right = predictions[column] == predictions["true"]
+        metrics[column.replace("predicted", "accuracy")] = is_right.mean()
+    for name, members, scores in score_curves.scored_classes(predictions):
+        metrics[f"auc_{name}"] = roc_auc_score(members, scores.fillna(0))
+    return {name: float(value) for name, value in metrics.items()}
 
 
-def detection_scores(predictions: pd.DataFrame) -> dict[str, float]:
-    is_beat, is_found = predictions["true"] != NO_BEAT, predictions["detected"] != MISSING
-    return {"qrs_se": float(is_found[is_beat].mean()), "qrs_ppv": float(is_beat[is_found].mean())}
+def add_curves(outcome: Outcome, plots: Collection[str]) -> None:
+    """Log the points and the picture of each of these plots that is made from class scores."""
+    if "roc" in plots:
+        table = score_curves.roc(outcome.predictions)
+        outcome.files["roc.csv"] = to_csv(table.reset_index()).encode()
+        outcome.figures["roc"] = charts.roc({"": table})
+    for name in sorted(curves.CHARTS.keys() & plots):
+        table = score_curves.POINTS[name](outcome.predictions)
+        if len(table):
+            outcome.files[f"{name}.csv"] = to_csv(table).encode()
+            outcome.figures[name] = curves.CHARTS[name](table, outcome.condition.simulated)
+        else:
+            note(f"plots=[{name}] draws nothing. {score_curves.NEEDS[name]}")
 
 
 def _patient_digests(study: Study) -> str:
@@ -127,26 +154,19 @@ def _patient_digests(study: Study) -> str:
     return " ".join(sorted(signals)[:MOST_PATIENT_DIGESTS])
 
 
-def _metrics(predictions: pd.DataFrame, confusions: Confusions) -> dict[str, float]:
-    is_beat, is_rejected = predictions["true"] != NO_BEAT, predictions["predicted"] == REJECTED
-    metrics = confusions.metrics()
-    metrics["n_test"] = is_beat.sum() / confusions.counts.shape[1]
-    metrics["rejected"] = is_rejected.mean()
-    if (predictions["detected"] != predictions["sample"]).any() or not is_beat.all():
-        metrics |= detection_scores(predictions)
-    for column in predictions.filter(like="predicted_"):
-        is_right = predictions[column] == predictions["true"]
-        metrics[column.replace("predicted", "accuracy")] = is_right.mean()
-    present = [name for name in confusions.averaged if f"se_{name}" in metrics]
+def _raise_caveats_on_classes(predictions: pd.DataFrame, confusions: Confusions) -> None:
+    beats = confusions.counts.sum(axis=(0, 1, 3))[:-1]
+    sizes = dict(zip(confusions.classes, beats, strict=True))
+    present = [name for name in confusions.averaged if sizes[name]]
     if len(present) == 1:
         caveat(
             f"the test beats are all of class {present[0]}, so +P, κ and the averages over classes "
             "say nothing of how well the classes are told apart. Test on more records."
         )
+    is_rejected = predictions["predicted"] == REJECTED
     for name, share in is_rejected.groupby(predictions["true"]).mean().items():
         if share > MOST_REJECTED and name in confusions.averaged:
             caveat(f"{share:.0%} of the {name} beats are rejected, and no figure counts them.")
-    return metrics
 
 
 def _tables(study: Study, confusions: Confusions) -> dict[str, pd.DataFrame]:
@@ -237,7 +257,7 @@ def _ec57(study: Study, answers: pd.DataFrame, given: pd.DataFrame, by_fold: boo
         true = reference.annotations
         if len(given):
             is_kept = ~np.isin(true.samples, given["sample"][given["record"] == name])
-            true = Annotations(*(column[is_kept] for column in true))
+            true = true.take(is_kept)
         if usual:
             true = true._replace(symbols=np.array([usual.get(s, s) for s in true.symbols], str))
         matrices[name] = ec57.compare(

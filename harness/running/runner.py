@@ -13,7 +13,7 @@ from components.learning.chain import inliers_of
 from components.runtime.progress import track
 from components.splits import Fold
 from harness.config.parts import build_model, outlier_bounds
-from harness.config.settings import Config, as_text
+from harness.config.settings import Config, as_text, plots_of_scores
 from harness.data.augmenting import made_beats
 from harness.data.feature_table import require_same_columns
 from harness.data.study import Study
@@ -23,7 +23,7 @@ from harness.running.assisting import Assistance
 from harness.running.fit_report import FitReport, describe_fits
 from harness.running.fits import Answers, Fit, FoldData, SharedFit, classify, fit_fold, timed
 from harness.running.isolation import Isolation, copy_if_possible, fullest_fold, needs_checking
-from harness.running.outcome import ANSWER_COLUMNS, Outcome, add_roc_curves, score_answers
+from harness.running.outcome import ANSWER_COLUMNS, Outcome, add_curves, score_answers
 
 
 @dataclass
@@ -71,8 +71,7 @@ def evaluate(config: Config, study: Study, shared: SharedFit | None = None) -> O
         outcome.metrics |= {"n_train": real, "n_made": outcome.metrics["n_train"] - real}
     if "ranges" in config["plots"]:
         outcome.figures["ranges"] = charts.ranges(data.train, data.labels, reports[-1].features)
-    if "roc" in config["plots"]:
-        add_roc_curves(outcome)
+    add_curves(outcome, config["plots"])
     if config["save_model"]:
         outcome.model = fit.model
         outcome.leads = sorted({config["lead"] or "A", *leads_needed(table.columns)})
@@ -96,7 +95,7 @@ def run_fold(
     unasked = copy_if_possible(fit.model) if keeps_a_copy else None
     wants_scores = bool(config["assist"]) and hasattr(model, "predict_proba")
     with timed(seconds, "predict_s"):
-        with_scores = wants_scores or "roc" in config["plots"]
+        with_scores = wants_scores or bool(plots_of_scores(config))
         answers = classify(fit.model, data.test, data.test_records, with_scores)
     given = _as_columns(answers).set_axis(study.testable(fold))
     if config["assist"]:

@@ -17,19 +17,13 @@ from components.runtime.sources import digest, source_digest
 from harness.config.compose import compose
 from harness.config.options import DEFAULTS, Options
 from harness.config.overrides import single
-from harness.config.settings import HANDLING_KEYS, LEARNING_GROUPS, Config
+from harness.config.settings import HANDLING_KEYS, LEARNING_GROUPS, Config, plots_of_scores
 from harness.data.records import MISSING
 from harness.data.standing import condition_of, require_known_records
 from harness.data.study import Study
 from harness.identity.method import Method
 from harness.running.job import execute
-from harness.running.outcome import (
-    ANSWER_COLUMNS,
-    Outcome,
-    add_roc_curves,
-    detection_scores,
-    score_answers,
-)
+from harness.running.outcome import ANSWER_COLUMNS, Outcome, add_curves, score_answers
 from harness.running.plan import Plan
 from harness.running.sweeping import Batch
 from harness.scoring.prediction_files import SYMBOL, TABLE_SUFFIXES, read_predictions
@@ -242,23 +236,20 @@ def _outcome(
     study: Study, answers: pd.DataFrame, source: Source, replaced: list[str], plan: Plan
 ) -> Outcome:
     scored = answers[answers["true"] != UNSCORED]
-    is_beat, is_missed = scored["true"] != NO_BEAT, scored["detected"] == MISSING
+    is_missed = scored["detected"] == MISSING
     undetected = study.beats[study.beats["detected"] == MISSING]
     places = [pd.MultiIndex.from_frame(each[["record", "sample"]]) for each in (scored, undetected)]
     names, reason = withheld(scored, is_missed & ~places[0].isin(places[1]), study.labels)
 
     outcome = score_answers(plan.config, study, answers, names)
-    outcome.metrics["coverage"] = float(1 - is_missed[is_beat].mean())
     outcome.tags |= {"external": "true", history.REPLACES: " ".join(replaced)}
     if isinstance(source, Path):
         outcome.tags["source"] = "/".join(source.absolute().parts[-2:])
     if any(column.startswith("score_") for column in answers):
-        add_roc_curves(outcome)
-    elif "roc" in plan.config["plots"]:
-        raise InputError("ROC curves need class scores. Add columns like score_S, or drop plots.")
+        add_curves(outcome, ["roc", *plan.config["plots"]])
+    elif plots := plots_of_scores(plan.config):
+        raise InputError(f"{plots} needs class scores. Add columns like score_S, or drop plots.")
     if reason:
         outcome.tags["withheld"] = reason
         caveat(reason)
-    if "qrs_ppv" not in names:
-        outcome.metrics |= detection_scores(outcome.predictions)
     return outcome

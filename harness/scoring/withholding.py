@@ -11,7 +11,9 @@ LEAST_COVERAGE = 0.99
 MATERIAL = 0.01  # the least loss that matters: one percentage point, or 0.01 of κ or jκ
 # The metrics that count wrong answers but not missing ones, and so rise when beats are left out.
 FLATTERED = {"ppv", "sp", "npv", "f1", "h", "kappa", "jk"}
-IN_EC57 = {"ppv_S": "sveb_ppv", "ppv_V": "veb_ppv"}
+# The figures that say much the same as a metric, and so are withheld with it.
+ALIKE = {"ppv_S": ["sveb_ppv"], "ppv_V": ["veb_ppv"]}
+ALIKE |= {"sp_S": ["fpr_S", "sveb_fpr"], "sp_V": ["fpr_V", "veb_fpr"]}
 
 
 def withheld(
@@ -29,7 +31,7 @@ def withheld(
     flattered = [name for name in (*given.index, *STATISTICS) if FLATTERED & {*name.split("_")}]
     coverage = 1 - left_out.sum() / scored["true"].isin(labels.classes).sum()
     if coverage < LEAST_COVERAGE:
-        return flattered, (
+        return _with_the_alike(flattered), (
             f"the predictions cover {coverage:.2%} of the test beats, under {LEAST_COVERAGE:.0%}. "
             "Leaving out hard beats would flatter +P, Sp, NPV, F1, H, κ and jκ, "
             "so those are withheld."
@@ -48,4 +50,8 @@ def withheld(
         f"{left_out.sum():,} test beat(s) have no prediction. Wrong answers for them could take "
         f"over a point from {', '.join(map(heading, names))}, so those are withheld."
     )
-    return [*names, *(IN_EC57[name] for name in names if name in IN_EC57)], reason
+    return _with_the_alike(names), reason
+
+
+def _with_the_alike(names: list[str]) -> list[str]:
+    return [*names, *(other for name in names for other in ALIKE.get(name, ()))]

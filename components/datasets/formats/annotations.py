@@ -15,24 +15,39 @@ from components.labels import BEAT_SYMBOLS, WFDB_SYMBOLS
 
 # Each code's symbol. Where there is none, a file may define one; failing that it is the number.
 SYMBOLS = dict(enumerate(' NLRaVFJASEj/Q~ | sT*D"=pB^t+u?![]en@xf()r'))
-NOTE, SKIP, NUM, SUBTYPE, CHANNEL, TEXT = 22, 59, 60, 61, 62, 63
+NOTE, RHYTHM, SKIP, NUM, SUBTYPE, CHANNEL, TEXT = 22, 28, 59, 60, 61, 62, 63
 NEAR_END_S = 1.0  # a mark further outside the signal shows that the files do not belong together
 SAME_BEAT_S = 0.1  # no heart beats twice within this
+RHYTHM_NAME = re.compile(r"\(\s*([!-~]{1,16})")  # a rhythm mark's text, such as (AFIB
 MAX_FILE_BYTES = 100_000_000  # ten days of beats take under 10 MB
 
 
 class Annotations(NamedTuple):
-    """Marks in time order: their samples, their symbols, and the signal that each is on."""
+    """Marks in time order: their samples, their symbols, and the signal that each is on.
+
+    `rhythms` has the annotated rhythm in force at each, such as AFIB; it is empty before the first.
+    """
 
     samples: np.ndarray
     symbols: np.ndarray
     channels: np.ndarray
+    rhythms: np.ndarray | None = None
+
+    def take(self, rows: np.ndarray) -> "Annotations":
+        """The marks in these rows, or under this mask."""
+        rhythms = None if self.rhythms is None else self.rhythms[rows]
+        return Annotations(self.samples[rows], self.symbols[rows], self.channels[rows], rhythms)
+
+    def rhythm_at(self, samples: np.ndarray) -> np.ndarray:
+        """The annotated rhythm in force at each sample, or an empty text."""
+        if self.rhythms is None:
+            return np.full(len(samples), "")
+        return np.append("", self.rhythms)[np.searchsorted(self.samples, samples, "right")]
 
     def only(self, symbols: Sequence[str]) -> "Annotations":
         """The marks with these symbols. One that is repeated, as for each lead, counts once."""
         rows = np.flatnonzero(np.isin(self.symbols, symbols))
-        rows = rows[np.diff(self.samples[rows], prepend=-1) != 0]
-        return Annotations(*(values[rows] for values in self))
+        return self.take(rows[np.diff(self.samples[rows], prepend=-1) != 0])
 
     def in_flutter(self, samples: np.ndarray) -> np.ndarray:
         """Whether each sample lies in a marked episode of ventricular flutter or fibrillation."""
@@ -62,8 +77,7 @@ def read_annotations(
     if not rate and beside(record, "hea").is_file():
         rate = read_header(record, remedy).frame_rate
     samples = np.rint(marks.samples * (fs / rate if fs and rate else 1)).clip(-1e15, 1e15)
-    order = np.argsort(samples, kind="stable")
-    return Annotations(samples[order].astype(np.int64), marks.symbols[order], marks.channels[order])
+    return marks._replace(samples=samples.astype(np.int64)).take(np.argsort(samples, kind="stable"))
 
 
 def reference_marks(marks: Annotations, signals: Signals, file: Path, remedy: str) -> Annotations:
@@ -89,7 +103,7 @@ def reference_marks(marks: Annotations, signals: Signals, file: Path, remedy: st
     # A laboratory's own symbol may be a remark on a beat, so it never repeats a standard one.
     for kind in (is_standard_beat, is_foreign):
         kept[_repeats(marks, np.flatnonzero(kind & kept), signals, name)] = False
-    return Annotations(*(values[kept] for values in marks))
+    return marks.take(kept)
 
 
 def _repeats(marks: Annotations, beats: np.ndarray, signals: Signals, name: str) -> list[int]:
@@ -124,6 +138,7 @@ def _parsed(content: bytes) -> tuple[Annotations, float | None]:
     words = np.frombuffer(content, "<u2", usable).tolist()
     marks: list[list[int]] = []
     opening: list[str] = []  # the notes at time 0, where a file describes itself
+    changes: list[tuple[int, str]] = []  # the time and the name of each new rhythm
     at = time = channel = 0
     while at < len(words) and words[at]:
         code, value = divmod(words[at], 1024)
@@ -136,8 +151,11 @@ def _parsed(content: bytes) -> tuple[Annotations, float | None]:
             time += high * 65536 + low
             at += 2
         elif code == TEXT:
+            remark = content[2 * at : 2 * at + value].decode("latin-1").strip("\0 ")
             if marks and marks[-1][:2] == [0, NOTE]:
-                opening.append(content[2 * at : 2 * at + value].decode("latin-1").strip("\0 "))
+                opening.append(remark)
+            elif marks and marks[-1][1] == RHYTHM and (rhythm := RHYTHM_NAME.match(remark)):
+                changes.append((marks[-1][0], rhythm[1]))
             at += (value + 1) // 2
         elif code == CHANNEL:
             channel = value % 256
@@ -161,4 +179,12 @@ def _parsed(content: bytes) -> tuple[Annotations, float | None]:
     times, codes, channels = table.reshape(-1, 3).T
     symbols = np.array([names.get(code, str(code)) for code in range(SKIP)])[codes]
     resolution = float(rate[1].replace(",", ".")) if rate else 0
-    return Annotations(times, symbols, channels), resolution if 1 <= resolution < 1e9 else None
+    annotations = Annotations(times, symbols, channels, _rhythms(changes, times))
+    return annotations, resolution if 1 <= resolution < 1e9 else None
+
+
+def _rhythms(changes: list[tuple[int, str]], times: np.ndarray) -> np.ndarray:
+    """The name of the latest change of rhythm at each time."""
+    changes = sorted(changes, key=lambda change: change[0])
+    names = np.array(["", *(name for _, name in changes)])
+    return names[np.searchsorted([time for time, _ in changes], times, "right")]

@@ -70,7 +70,7 @@ def test_a_run_s_own_predictions_give_its_metrics(harness, data, method):
     predictions_of(stored()[0]).to_csv("own.csv")
     harness("score", "own.csv", *SMALL, *data.split())
     original, scored = stored()
-    of_the_fit = {"n_train", "n_features", "accuracy_A", "accuracy_B"}
+    of_the_fit = {"n_train", "n_features", "n_parameters", "accuracy_A", "accuracy_B"}
     expected = {
         name: value for name, value in scores_of(original).items() if name not in of_the_fit
     }
