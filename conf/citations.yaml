@@ -1,4 +1,4 @@
-# What a LaTeX table cites for each pipeline and each quoted paper: a BibTeX type, then its fields.
+# What a LaTeX table cites for each pipeline, quoted paper and database: a BibTeX type, then its fields.
 albuquerque2016:
   type: article
   author: >-
@@ -77,3 +77,39 @@ resnet:
   title: "{ECG} heartbeat classification: A deep transferable representation"
   booktitle: IEEE International Conference on Healthcare Informatics (ICHI)
   year: 2018
+mitdb:
+  type: article
+  author: Moody, G. B. and Mark, R. G.
+  title: The impact of the {MIT-BIH} Arrhythmia Database
+  journal: IEEE Engineering in Medicine and Biology Magazine
+  year: 2001
+svdb:
+  type: phdthesis
+  author: Greenwald, S. D.
+  title: >-
+    Improved detection and classification of arrhythmias in noise-corrupted electrocardiograms
+    using contextual information
+  school: Harvard-MIT Division of Health Sciences and Technology
+  year: 1990
+incartdb:
+  type: misc
+  author: Tihonenko, V. and Khaustov, A. and Ivanov, S. and Rivin, A.
+  title: St {P}etersburg {INCART} 12-lead Arrhythmia Database
+  howpublished: PhysioNet
+  year: 2008
+edb:
+  type: article
+  author: Taddei, A. and others
+  title: >-
+    The {E}uropean {ST-T} database: standard for evaluating systems for the analysis of {ST-T}
+    changes in ambulatory electrocardiography
+  journal: European Heart Journal
+  year: 1992
+physionet:
+  type: article
+  author: Goldberger, A. L. and others
+  title: >-
+    {PhysioBank}, {PhysioToolkit}, and {PhysioNet}: components of a new research resource for
+    complex physiologic signals
+  journal: Circulation
+  year: 2000

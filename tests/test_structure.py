@@ -60,11 +60,7 @@ def test_a_folder_uses_only_those_below_it():
         "cli",
     ]
     for place, layer in enumerate(layers):
-        files = (
-            [ROOT / "harness/__init__.py"]
-            if layer == "api"
-            else (ROOT / "harness" / layer).rglob("*.py")
-        )
+        files = (ROOT / "harness" / layer).rglob("*.py")
         names = {name for file in files for name in imports(file) if name.startswith("harness")}
         used = {[*name.split("."), "api"][1] for name in names}
         assert used <= {*layers[: place + 1], "import_guard", "yaml_files"}, layer

@@ -57,7 +57,7 @@ def _lasting_digest(module: str) -> str:
 def own_source_digest(module: str) -> str:
     """A digest of the user's own modules alone, whatever their comments, docstrings and layout."""
     # Saved models hold this digest, which has never covered the packages around a module.
-    files = _own_files(module, with_packages=False)
+    files = own_files(module, with_packages=False)
     return digest({name: _meaning(_parsed(file.read_bytes())) for name, file in files.items()})
 
 
@@ -98,9 +98,9 @@ def reload_edited(module: str) -> None:
         return
     # A module that is dropped may give way to another folder's, which has imports of its own.
     while True:
-        files = _own_files(module_of(module))
+        files = own_files(module_of(module))
         files.pop("__main__", None)
-        needs = {name: list(_own_files(name).values()) for name in files}
+        needs = {name: list(own_files(name).values()) for name in files}
         loaded = [name for name in files if name in sys.modules]
         if not any(_is_replaced(name) or reloading.is_stale(name, needs[name]) for name in loaded):
             break
@@ -116,7 +116,7 @@ def _is_replaced(module: str) -> bool:
     return bool(loaded and found and Path(loaded).resolve() != found.resolve())
 
 
-def _own_files(module: str, with_packages: bool = True) -> dict[str, Path]:
+def own_files(module: str, with_packages: bool = True) -> dict[str, Path]:
     """The files of the user's modules that this one needs, each after those that it imports."""
     names = filter(is_users, _sources(module, with_packages))
     return {name: file for name in names if (file := _source_file(name))}

@@ -21,10 +21,10 @@ def cited(pipelines: Iterable[str | None]) -> dict[int, str]:
     return {row: name for row, name in enumerate(pipelines) if name and name in _entries()}
 
 
-def bibliography(tables: Sequence[Table]) -> str:
-    """The text of a .bib file; empty if nothing is cited."""
+def bibliography(tables: Sequence[Table], further: Iterable[str] = ()) -> str:
+    """The text of a .bib file for these tables and further keys; empty if nothing is cited."""
     parts = []
-    keys = dict.fromkeys(key for table in tables for key in table.citations.values())
+    keys = dict.fromkeys([*(key for own in tables for key in own.citations.values()), *further])
     for key in filter(_entries().__contains__, keys):  # the others are in the user's own .bib
         entry = dict(_entries()[key])
         kind = entry.pop("type")

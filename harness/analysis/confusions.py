@@ -45,7 +45,7 @@ def _count(
     parts, earlier = [], list[pd.MultiIndex]()
     for run in sorted(runs, key=lambda run: test_sets.index(run.condition.test_beats)):
         predictions = run.predictions()
-        patients = _patients(run, predictions)
+        patients = patients_of(run, predictions)
         predictions = _without(predictions, given)
         if len(runs) > 1:
             signals = predictions["record"].map({n: own.signal for n, own in patients.items()})
@@ -60,7 +60,8 @@ def _count(
     return Confusions.of_test_sets(parts)
 
 
-def _patients(run: Run, predictions: pd.DataFrame) -> dict[str, Patient]:
+def patients_of(run: Run, predictions: pd.DataFrame) -> dict[str, Patient]:
+    """The patient of each of a run's test records."""
     if "legacy" in run.tags:
         return legacy.patients(run, predictions)
     table = run.table("patients.csv", text_columns=4)

@@ -9,7 +9,7 @@ from harness.config.settings import is_of_the_test
 from harness.identity.finding import PASS
 from harness.identity.names import joined
 from harness.store.reading import read_runs
-from harness.store.run import Run
+from harness.store.run import LOOKS, Run
 
 LONGEST_SETTING = 40
 # No inter-patient method that we know of comes near this jκ on a large test set.
@@ -31,13 +31,17 @@ def set_in_context(runs: Sequence[Run], whole_store: Sequence[Run] | None = None
     results = [run for run in whole_store or read_runs(runs[0].store) if run.is_result]
     audited = [run for run in results if run.audit]
     for run, looks in zip(tested, count_looks(tested, results), strict=True):
-        run.looks = looks
-        if looks > 1:
-            run.further_caveats.append(
-                f"{looks} looks: this store has scored {looks} versions of the method on these "
-                "test patients, so the score is optimistic. Make choices with split=develop."
-            )
+        run.looks = max(looks, int(run.tags.get(LOOKS, 0)))  # a bundle's runs bring their count
+        if run.looks > 1:
+            run.further_caveats.append(caveat_of_looks(run.looks))
         run.further_caveats += _caveats_of_the_audit(run, audited)
+
+
+def caveat_of_looks(looks: int) -> str:
+    return (
+        f"{looks} looks: this store has scored {looks} versions of the method on these "
+        "test patients, so the score is optimistic. Make choices with split=develop."
+    )
 
 
 def _caveats_of_the_audit(run: Run, audited: Sequence[Run]) -> list[str]:

@@ -31,6 +31,8 @@ Commands, each with its own --help:
   compare       the difference between two runs, with its interval
   report        one HTML page of all results
   published     our results beside the papers' own
+  bundle        a study in one zip, for a reviewer or a co-author
+  verify        compute a bundle's figures again
   score         score predictions that were made elsewhere
   predict       label a new recording with a saved model
   ui            open MLflow's UI on this machine
@@ -42,8 +44,8 @@ Options of a run:
   --cfg job           print the composed config, and run nothing
   --version
 
-Exit status: 0 if all went well, 1 if a run failed, 2 for a wrong command or input,
-and 128 plus the signal's number if it was interrupted.
+Exit status: 0 if all went well, 1 if a run or a check failed, 2 for a wrong command
+or input, and 128 plus the signal's number if it was interrupted.
 """
 RUN_HELP = "a run's id, the start of its id, or its name"
 
@@ -95,11 +97,13 @@ def make_parsers() -> dict[str, ArgumentParser]:
         )
         if store:
             parser.add_argument(
-                "--store", metavar="DIR", help="the folder of mlflow.db; by default, this one"
+                "--store",
+                metavar="DIR",
+                help="a bundle, or the folder of mlflow.db; by default, this one",
             )
         if store and experiment:
             parser.add_argument("--experiment", metavar="NAME", help="only this experiment")
-        if name not in ("leaderboard", "compare", "published", "ui"):
+        if name not in ("leaderboard", "compare", "published", "verify", "explain", "ui"):
             parser.add_argument(
                 "--config-dir",
                 "-cd",
@@ -196,6 +200,18 @@ def make_parsers() -> dict[str, ArgumentParser]:
     add = verb("published", "A Markdown page of the store's results beside the papers' own.")
     add("--out", default="-", metavar="FILE", help="by default it is printed")
     add("--csv", metavar="FILE", help="put each paper's figures here, and keep the page short")
+
+    add = verb("bundle", "Write a study as one zip: its runs, your source, its tables and Methods.")
+    add("file", type=Path, metavar="FILE.zip")
+
+    add = verb(
+        "verify",
+        "Compute a bundle's figures again, and check its labels against the public\ndatabases. The "
+        "exit status is 0 only if all of them hold.",
+        store=False,
+    )
+    add("file", type=Path, metavar="FILE.zip")
+    add("--rerun", action="store_true", help="also run the bundle's code, to make its runs again")
 
     add = verb(
         "score",

@@ -177,6 +177,19 @@ def published_command(given: Namespace, options: Options) -> None:
         _deliver(given.out, published.page(runs, *names))
 
 
+def bundle_command(given: Namespace, options: Options) -> None:
+    from harness.identity.names import counted
+
+    table = harness.bundle(given.file, given.experiment, given.store, config_dirs=given.config_dir)
+    print(f"Wrote {given.file}, with {counted(len(table), 'run')}.")
+
+
+def verify_command(given: Namespace, options: Options) -> int:
+    table = harness.verify(given.file, rerun=given.rerun)
+    _show_attached(table)
+    return int((table["result"] == "fail").any())
+
+
 def score_command(given: Namespace, options: Options) -> int:
     files = [word for word in given.words if "=" not in word or Path(word).exists()]
     words = [word for word in given.words if word not in files]

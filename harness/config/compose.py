@@ -226,8 +226,13 @@ def _option_files(config: Config, options: Options, objects: Objects) -> dict[st
     for group, option in used:
         if file := options.files(group).get(option):
             options.note_if_hidden(group, option)
-            digests[f"{group}={option}"] = _content_digest(file, yaml_bytes(file))
+            digests[f"{group}={option}"] = option_digest(file)
     return digests
+
+
+def option_digest(file: Path) -> str:
+    """A digest of an option's file, whatever its comments and layout."""
+    return _content_digest(file, yaml_bytes(file))
 
 
 @lru_cache(maxsize=1000)

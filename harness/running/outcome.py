@@ -4,15 +4,12 @@ from collections.abc import Collection
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from sklearn.metrics import roc_auc_score
 
-from components.datasets.formats.annotations import Annotations
 from components.errors import caveat, note, repeat
-from components.evaluation import ec57, score_curves
+from components.evaluation import score_curves
 from components.evaluation.uncertainty import Confusions
-from components.labels import NO_BEAT, REJECTED, UNSCORED
+from components.labels import REJECTED, UNSCORED
 from components.runtime.sources import digest
 from harness.config.settings import Config
 from harness.data.records import MISSING
@@ -21,12 +18,18 @@ from harness.data.study import Study
 from harness.display import charts, curves
 from harness.display.tables import to_csv
 from harness.identity.condition import Condition
+from harness.running.counting import (
+    SWING_METRICS,
+    Ec57Record,
+    ec57_report,
+    metrics_of,
+    score_tables,
+)
 from harness.store.run import PATIENTS
 from harness.store.tracking import DatasetUse
 
 ANNOTATED = ["symbol", "rhythm"]  # the last columns of predictions.parquet
 ANSWER_COLUMNS = ["record", "sample", "detected", "true", *ANNOTATED]
-SWING_METRICS = ("jk", "bcr")
 MOST_REJECTED = 0.5  # of a class's beats, before its figures get a caveat
 MOST_PATIENT_DIGESTS = 500  # as many as fit in a tag
 
@@ -93,7 +96,12 @@ def score_answers(
         metrics["unreadable"] = lost_s / sum(each.length / each.fs for each in references)
     if study.tests_whole_records:
         given = answers[:0] if given is None else given
-        tables["ec57.csv"] = _ec57(study, answers, given, by_fold=confusions.counts.shape[1] > 1)
+        found, read = study.testing.found, study.testing.references
+        records = {
+            name: Ec57Record(read[name].annotations, read[name].fs, found[name].unreadable)
+            for name in answers["record"].unique()
+        }
+        tables["ec57.csv"] = ec57_report(study.labels, records, answers, given)
 
     condition = condition_of(config, study, rejects=bool(metrics["rejected"]))
     outcome = Outcome(
@@ -105,32 +113,6 @@ def score_answers(
     outcome.files["predictions.parquet"] = _parquet(predictions)
     outcome.figures["confusion"] = charts.confusion(tables["confusion.csv"], condition.simulated)
     return outcome
-
-
-def metrics_of(predictions: pd.DataFrame, confusions: Confusions) -> dict[str, float]:
-    """Every metric that follows from a run's predictions, as made or as read from their file.
-
-    A run stores these, less those that are withheld or that say nothing of it.
-    """
-    is_beat = predictions["true"] != NO_BEAT
-    is_found = predictions["detected"].fillna(MISSING) != MISSING
-    metrics = confusions.metrics()
-    metrics["n_test"] = is_beat.sum() / confusions.counts.shape[1]
-    metrics["rejected"] = (predictions["predicted"] == REJECTED).mean()
-    metrics["qrs_se"] = metrics["coverage"] = is_found[is_beat].mean()
-    metrics["qrs_ppv"] = is_beat[is_found].sum() / max(is_found.sum(), 1)
-    for name in ("S", "V"):
-        if f"sp_{name}" in metrics:
-            metrics[f"fpr_{name}"] = 1 - metrics[f"sp_{name}"]
-    for metric in SWING_METRICS:
-        if swing := confusions.swing(metric):
-            metrics[f"{metric}_swing"] = swing[1]
-    for column in predictions.filter(regex="^predicted_"):
-        is_right = predictions[column] == predictions["true"]
-        metrics[column.replace("predicted", "accuracy")] = is_right.mean()
-    for name, members, scores in score_curves.scored_classes(predictions):
-        metrics[f"auc_{name}"] = roc_auc_score(members, scores.fillna(0))
-    return {name: float(value) for name, value in metrics.items()}
 
 
 def add_curves(outcome: Outcome, plots: Collection[str]) -> None:
@@ -171,19 +153,13 @@ def _raise_caveats_on_classes(predictions: pd.DataFrame, confusions: Confusions)
 
 def _tables(study: Study, confusions: Confusions) -> dict[str, pd.DataFrame]:
     """The run's CSV files other than the EC57 report, by name."""
-    beats = confusions.counts.sum(axis=(1, 3))[:, :-1]
-    sizes = pd.DataFrame(beats, confusions.records, confusions.classes).add_prefix("n_")
     patients = pd.DataFrame(map(asdict, study.test_patients.values()), list(study.test_patients))
-    tables = {
-        "confusion.csv": _confusion(confusions),
-        "per_record.csv": sizes.join(confusions.by_record()).rename_axis("record"),
+    tables = score_tables(confusions) | {
         "patients.csv": patients.rename(columns={"name": "patient"}).rename_axis("record"),
         "leads.csv": _leads(study),
     }
     if len(stretches := _unreadable(study, confusions.records)):
         tables["unreadable.csv"] = stretches
-    if confusions.counts.shape[1] > 1:
-        tables["per_fold.csv"] = confusions.by_repeat().rename_axis("fold")
     return tables
 
 
@@ -221,46 +197,8 @@ def _unreadable(study: Study, names: list[str]) -> pd.DataFrame:
     return pd.concat(tables, keys=names, names=["record"]).droplevel(1)
 
 
-def _confusion(confusions: Confusions) -> pd.DataFrame:
-    names = [*confusions.classes, NO_BEAT]
-    table = pd.DataFrame(confusions.counts.sum(axis=(0, 1)), names, names).rename_axis("true")
-    all_found = not table[NO_BEAT].any() and not table.loc[NO_BEAT].any()
-    return table.drop(index=NO_BEAT, columns=NO_BEAT) if all_found else table
-
-
 def _parquet(predictions: pd.DataFrame) -> bytes:
     detected = predictions["detected"].astype("Int64").mask(predictions["detected"] == MISSING)
     texts = list(predictions.select_dtypes(exclude="number"))  # numbers seldom repeat
     table = predictions.assign(detected=detected)
     return bytes(table.to_parquet(index=False, compression="zstd", use_dictionary=texts))
-
-
-def _ec57(study: Study, answers: pd.DataFrame, given: pd.DataFrame, by_fold: bool) -> pd.DataFrame:
-    """The EC57 report. Where folds repeat records, there is one for each fold."""
-    if by_fold:
-        reports = {
-            fold: _ec57(study, own, given[given["fold"] == fold], False)
-            for fold, own in answers.groupby("fold")
-        }
-        return pd.concat(reports, names=["fold"])
-    codes, classes = pd.factorize(answers["predicted"], use_na_sentinel=False)
-    symbols = np.array([study.labels.symbol_of.get(name, "") for name in classes], str)[codes]
-    if "written" in answers:
-        symbols = np.where(answers["written"] == "", symbols, np.array(answers["written"], str))
-    samples, matrices, labels = answers["detected"].to_numpy(), {}, study.labels
-    usual = {own: labels.symbol_of[labels.class_of[own]] for own in labels.foreign_symbols}
-    for name, rows in answers.groupby("record").indices.items():
-        rows = rows[samples[rows] != MISSING]
-        rows = rows[np.argsort(samples[rows])]
-        reference = study.testing.references[name]
-        test = Annotations(samples[rows], symbols[rows], np.zeros(len(rows)))
-        true = reference.annotations
-        if len(given):
-            is_kept = ~np.isin(true.samples, given["sample"][given["record"] == name])
-            true = true.take(is_kept)
-        if usual:
-            true = true._replace(symbols=np.array([usual.get(s, s) for s in true.symbols], str))
-        matrices[name] = ec57.compare(
-            true, test, reference.fs, study.testing.found[name].unreadable
-        )
-    return ec57.report(matrices)

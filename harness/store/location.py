@@ -15,6 +15,7 @@ from components.runtime.sources import digest
 
 SHARED_DATABASES = ("postgresql", "mysql", "mssql")
 ARTIFACTS_VARIABLE = "HARNESS_ARTIFACTS"
+MANIFEST = "bundle.json"  # the file that describes a bundle
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Store:
 
     @classmethod
     def at(cls, folder: str | os.PathLike[str] | None) -> "Store":
-        """The given folder or URI; failing that MLFLOW_TRACKING_URI; failing that, this folder."""
+        """The given folder, bundle or URI; or else MLFLOW_TRACKING_URI; or else this folder."""
         given = str(folder) if folder is not None else os.environ.get("MLFLOW_TRACKING_URI", "")
         if re.match(r"sqlite(\+\w+)?:", given):
             return cls(str(_sqlite_file(given).resolve()), given.partition("?")[2])
@@ -40,7 +41,12 @@ class Store:
             return cls(path_of(given).resolve().as_uri())
         if "://" in given or (folder is None and given == "databricks"):
             return cls(given)
-        return cls(str(Path(given).expanduser().resolve() / "mlflow.db"))
+        place = Path(given).expanduser().resolve()
+        if given and _is_bundle(place):
+            from harness.store.unpacking import store_of_bundle
+
+            return store_of_bundle(place)
+        return cls(str(place / "mlflow.db"))
 
     @property
     def database(self) -> Path | None:
@@ -118,6 +124,13 @@ def path_of(uri: str) -> Path:
     parts = urlsplit(uri)
     share = f"//{parts.netloc}" if os.name == "nt" and parts.netloc else ""
     return Path(share + url2pathname(parts.path))
+
+
+def _is_bundle(place: Path) -> bool:
+    """Whether a path names a bundle, or a folder that one was unzipped into."""
+    if not place.is_dir():
+        return place.suffix.lower() == ".zip"
+    return (place / MANIFEST).is_file() and not (place / "mlflow.db").exists()
 
 
 def _sqlite_file(uri: str) -> Path:

@@ -20,7 +20,7 @@ from harness.yaml_files import parse_yaml
 
 # The tags that hold a run's typed values.
 METHOD, CONDITION, CODE = "facts.method", "facts.condition", "components"
-PATIENTS, AUDIT = "facts.patients", "facts.audit"
+PATIENTS, AUDIT, LOOKS = "facts.patients", "facts.audit", "facts.looks"
 CURVE = "curve/"  # starts the name of a metric that has a value an epoch, and is no score
 
 
@@ -95,7 +95,7 @@ class Run:
         if self.stale:
             edited = ", ".join(self.stale)
             caveats.insert(0, f"stale: a later run used other code for {edited}. Run it again.")
-        return caveats
+        return list(dict.fromkeys(caveats))
 
     @property
     def messages(self) -> list[Message]:

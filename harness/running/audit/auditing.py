@@ -14,9 +14,8 @@ from harness.config.options import Options
 from harness.config.request import Request
 from harness.config.settings import Config
 from harness.data.study import Study
-from harness.display.tables import Table
 from harness.identity.condition import TRANSDUCTIVE
-from harness.identity.finding import FAIL, PASS, SKIPPED, Finding
+from harness.identity.finding import FAIL, PASS, SKIPPED, Finding, findings_table
 from harness.running.audit.delay import check_real_time, features_of
 from harness.running.audit.shuffling import check_labels
 from harness.running.isolation import Isolation, fullest_fold
@@ -38,14 +37,9 @@ def audit_all(request: Request, options: Options) -> pd.DataFrame:
         with collected_messages():  # those of the method are stored with its run already
             findings = _audit(config, run)
         _store(run, findings)
-        cells = pd.DataFrame(
-            [(each.check, each.result, each.text) for each in findings],
-            columns=["check", "result", "finding"],
-        )
         title = ", ".join([f"Audit of {config.title}", *run.condition.remarks])
-        notes = [f"{each.check}: {each.text}" for each in findings]
-        shown = cells[["check", "result"]].rename(columns=str.capitalize)
-        tables.append(Table(title, shown, notes).as_plain())
+        cells, shown = findings_table(title, findings)
+        tables.append(shown.as_plain())
         rows.append(
             cells.assign(name=run.method.name, run_id=run.id, simulated=run.condition.simulated)
         )

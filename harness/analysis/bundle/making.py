@@ -1,0 +1,126 @@
+"""Gathers a study's runs, source, tables and figures into a bundle."""
+
+import json
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
+from zipfile import Path as ZipPath
+from zipfile import is_zipfile
+
+from components.errors import InputError, note
+from components.runtime.progress import track
+from components.runtime.sources import digest, module_of, own_files, source_digest
+from harness.analysis.bundle.documents import documents, pictures
+from harness.analysis.bundle.privacy import Censor
+from harness.analysis.bundle.verifying import wrong_figures
+from harness.analysis.context import caveat_of_looks
+from harness.config.compose import option_digest
+from harness.config.options import CONF, Options
+from harness.config.settings import Config, flatten
+from harness.running.provenance import code_version
+from harness.store.bundle_file import FACTS, Bundle, BundledRun
+from harness.store.location import MANIFEST
+from harness.store.run import LOOKS, Run
+
+SOURCE = "source/"
+# Every run has these. Release 1.0.0 kept no list of a run's files.
+USUAL_FILES = ["predictions.parquet", "confusion.csv", "per_record.csv", "confusion.png"]
+OF_THE_MACHINE = ("mlflow.user", "mlflow.source.name", "unsaved")  # tags
+
+
+def require_replaceable(file: Path) -> None:
+    """Refuse a name that is no zip's, or that belongs to a file which is not an earlier bundle."""
+    if file.suffix != ".zip":
+        raise InputError(f"a bundle is a zip, so it cannot be called {file}. End its name in .zip.")
+    if file.exists() and not (is_zipfile(file) and ZipPath(file, MANIFEST).exists()):
+        raise InputError(f"{file} exists and is not a bundle. Move it, or choose another name.")
+
+
+def make_bundle(runs: Sequence[Run], options: Options) -> Bundle:
+    """The bundle of these finished runs, whose own classes and options `options` can find."""
+    configs = [run.config() for run in runs]
+    source: dict[str, Path] = {}
+    for run in runs:
+        source |= _source_of(run, options)
+    texts = {name: file.read_text("utf-8", "surrogateescape") for name, file in source.items()}
+    settings = [pair for config in configs for pair in flatten(config.settings)]
+    censor = Censor(settings, texts.values())
+
+    files = {}
+    for name, text in texts.items():
+        files[SOURCE + name] = censor.text(text).encode("utf-8", "surrogateescape")
+        if censor.text(text) != text:
+            note(f"a path or a secret is replaced in the bundle's copy of {source[name]}.")
+    pairs = list(zip(runs, configs, strict=True))
+    bundled = [_bundled(run, config, censor) for run, config in track(pairs, "gathering")]
+    bundle = Bundle(bundled, files, code_version())
+    texts, found = documents(bundle)
+    bundle.files |= {name: text.encode() for name, text in texts.items()} | pictures(found)
+    if wrong := wrong_figures(bundled):
+        raise InputError(f"no reviewer could verify {wrong[0]}. Repeat it with force=true.")
+    return bundle
+
+
+def _bundled(run: Run, config: Config, censor: Censor) -> BundledRun:
+    """A run without its saved model, which may hold stretches of signal."""
+    listed = json.loads(run.tags.get("files", "null")) or USUAL_FILES
+    files = {name: run.artifact(name) for name in listed if "/" not in name}
+    for name in files:
+        if name.endswith((".csv", ".txt")):
+            files[name] = censor.text(files[name].decode()).encode()
+    censored = Config(config.options, censor.data(config.settings), censor.data(config.changes))
+    files["config.yaml"] = censored.as_yaml().encode()
+
+    # The rest of the store stays behind, so what it showed of this run is written into its tags.
+    caveats = [text for text in run.caveats if text != caveat_of_looks(run.looks)]
+    tags = {name: text for name, text in run.tags.items() if name not in OF_THE_MACHINE}
+    tags |= {"caveats": "\n".join(caveats), LOOKS: str(run.looks)}
+    tags |= {"files": json.dumps(sorted(files)), "extras": " ".join(sorted(run.extras - {"model"}))}
+    facts = censor.data({name: getattr(run, name) for name in FACTS})
+    facts["tags"] = {name: censor.tag(text) for name, text in tags.items()}
+    return BundledRun.of(facts, files)
+
+
+def _source_of(run: Run, options: Options) -> dict[str, Path]:
+    """The user's own modules and option files of a run, by their names in the bundle.
+
+    The run gets a caveat if they are missing, or are not those that it used.
+    """
+    files: dict[str, Path] = {}
+    missing, edited = [], []
+    for name, used in run.method.users_code.items():
+        module = module_of(name)
+        if name.startswith("__main__.") or not find_spec(module.partition(".")[0]):
+            missing.append(name)
+            continue
+        own = own_files(module)
+        files |= {_place_of(other, file): file for other, file in own.items()}
+        if own and digest([source_digest(module)])[:12] != used:
+            edited.append(name)
+    for name, used in run.method.code.items():
+        group, _, option = name.partition("=")
+        file = options.files(group).get(option) if option else None
+        if option and not file:
+            missing.append(name)
+        elif file and not file.is_relative_to(CONF):
+            files[f"conf/{group}/{option}.yaml"] = file
+            if option_digest(file) != used:
+                edited.append(name)
+    if missing:
+        run.further_caveats.append(f"the bundle lacks the source of {', '.join(missing)}.")
+        note(
+            f"the source of {', '.join(missing)} was not found. Keep classes in modules, and make "
+            "the bundle in the folder of the runs, with their --config-dir."
+        )
+    if edited:
+        run.further_caveats.append(
+            f"the bundle's source of {', '.join(edited)}, or a library that it uses, has changed "
+            "since the run."
+        )
+    return files
+
+
+def _place_of(module: str, file: Path) -> str:
+    """The relative path from which a module is imported."""
+    place = module.replace(".", "/")
+    return f"{place}/__init__.py" if file.name == "__init__.py" else f"{place}.py"
