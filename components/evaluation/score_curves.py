@@ -54,15 +54,18 @@ def precision_recall(predictions: pd.DataFrame) -> pd.DataFrame:
 
 
 def calibration(predictions: pd.DataFrame) -> pd.DataFrame:
-    """For each class and tenth of the scores' range: the `beats`, their mean `score`, and the
-    share of them that is `observed` to be of the class. Scores beyond 0..1 give no rows.
+    """A row for each class and each tenth of 0..1. A class whose scores lie outside has none.
+
+    It has the number of `beats`, their mean `score`, and the share `observed` to be of the class.
     """
     parts = []
     for name, members, scores in scored_classes(predictions):
         beats = pd.DataFrame({"score": scores, "observed": members}).dropna()
-        if beats["score"].between(-1e-6, 1 + 1e-6).all():
+        if len(beats) and beats["score"].between(-1e-6, 1 + 1e-6).all():
             bins = beats.groupby((beats["score"] * BINS).astype(int).clip(upper=BINS - 1))
-            parts.append(pd.DataFrame({"class": name, "beats": bins.size()}).join(bins.mean()))
+            points = pd.DataFrame({"class": name, "beats": bins.size()}).join(bins.mean())
+            gaps = (points["score"] - points["observed"]).abs()
+            parts.append(points.assign(calibration_error=np.average(gaps, weights=points["beats"])))
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from components.learning.estimator_tree import objects_in
 
 # The names of arrays that describe a fit. Batch normalisation's are no parameters to PyTorch.
-REPORTS = re.compile("score|loss|curve|cv_results|importances|oob_|running_(mean|var)")
+REPORTS = re.compile("^classes_$|score|loss|curve|cv_results|importances|oob_|running_(mean|var)")
 
 
 def count_parameters(estimator: Any) -> int:

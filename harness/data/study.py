@@ -56,7 +56,7 @@ class Study(RunRecords):
         """The protocol in force. A split that leaks is intra-patient, whatever it meant to be."""
         if self._leaks or self.mixes_patients:
             return INTRA_PATIENT
-        if self.unlabelled_is_test or self._overlap(self.unlabelled):
+        if self.unlabelled_is_test or self._unlabelled_overlap:
             return TRANSDUCTIVE
         return CROSS_DATABASE if self.is_crossed else self.split.protocol
 
@@ -69,7 +69,7 @@ class Study(RunRecords):
                 "apart. Keep a person on one side; dataset.patient or dataset.same_patient tells "
                 "the split."
             )
-        elif overlap := self._overlap(self.unlabelled):
+        elif overlap := self._unlabelled_overlap:
             caveats.append(
                 f"{describe_leaks(overlap)}. So this run is transductive, and is ranked apart."
             )
@@ -93,6 +93,10 @@ class Study(RunRecords):
                 "test_dataset.records=[...] or in the split."
             )
         return found
+
+    @cached_property
+    def _unlabelled_overlap(self) -> dict[str, str]:
+        return self._overlap(self.unlabelled)
 
     def _overlap(self, records: Records | None) -> dict[str, str]:
         """A sentence for each test record whose patient is in this further dataset."""

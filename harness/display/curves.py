@@ -32,8 +32,7 @@ def calibration(points: pd.DataFrame, simulated: bool) -> Figure:
         axes.bar(own["score"], shares, 0.04, color="#DDDDDD")
         axes.plot([0, 1], [0, 1], color=GREY, linestyle="--", linewidth=1)
         axes.plot(own["score"], own["observed"], color=BLUE, marker="o", markersize=4)
-        error = (shares * (own["score"] - own["observed"]).abs()).sum()
-        title = f"{name}: calibration error {error:.3f}"
+        title = f"{name}: calibration error {own['calibration_error'].iloc[0]:.3f}"
         axes.set(title=title, xlabel="Mean score", ylabel=f"Share that is {name}")
     return figure
 

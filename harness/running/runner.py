@@ -45,15 +45,17 @@ def evaluate(config: Config, study: Study, shared: SharedFit | None = None) -> O
     seconds: dict[str, float] = {}
     with timed(seconds, "features_s"):
         table, from_cache = study.features(config)
+        unlabelled = study.unlabelled_features(config)
     checked = fullest_fold(study) if needs_checking(config, study) else None
 
     reports, rows, dependence = [], [], None
     for number in track(range(len(study.folds)), "fitting"):
-        result = run_fold(config, study, table, number, seconds, shared, number == checked)
+        is_checked = number == checked
+        result = run_fold(config, study, table, number, seconds, shared, is_checked, unlabelled)
         data, fit = result.data, result.fit
         reports.append(FitReport.of(fit, data))
         rows.append(result.rows)
-        if number == checked:
+        if is_checked:
             isolation = Isolation.of(study, number, result.unasked, data, result.answers)
             dependence = isolation.of_the_least_typical()
 
@@ -65,6 +67,7 @@ def evaluate(config: Config, study: Study, shared: SharedFit | None = None) -> O
         outcome.condition = outcome.condition.under(TRANSDUCTIVE)
     outcome.metrics |= seconds
     outcome.tags["features_cached"] = as_text(from_cache)
+    outcome.tags["beats_described"] = str(len(table))
     describe_fits(outcome, reports)
     if config["augment"]:
         real = float(np.mean([len(study.trainable(fold)) for fold in study.folds]))
@@ -86,11 +89,12 @@ def run_fold(
     seconds: dict[str, float],
     shared: SharedFit | None = None,
     keeps_a_copy: bool = False,
+    unlabelled: pd.DataFrame | None = None,
 ) -> FoldResult:
     """Fit and predict one fold, and add the time of each stage to `seconds`."""
     fold, model = study.folds[number], build_model(config)
     with timed(seconds, "features_s"):
-        data = fold_data(config, study, table, fold)
+        data = fold_data(config, study, table, fold, unlabelled)
     fit = fit_fold(model, data, shared)
     unasked = copy_if_possible(fit.model) if keeps_a_copy else None
     wants_scores = bool(config["assist"]) and hasattr(model, "predict_proba")
@@ -106,8 +110,17 @@ def run_fold(
     return FoldResult(data, fit, answers, rows, unasked)
 
 
-def fold_data(config: Config, study: Study, table: pd.DataFrame, fold: Fold) -> FoldData:
-    """One fold's training table and labels, and its test table without labels."""
+def fold_data(
+    config: Config,
+    study: Study,
+    table: pd.DataFrame,
+    fold: Fold,
+    unlabelled: pd.DataFrame | None = None,
+) -> FoldData:
+    """One fold's training table and labels, and its test table without labels.
+
+    The features of the `unlabelled` dataset are computed unless they are given.
+    """
     rows = study.trainable(fold)
     tables, beats = [table.iloc[rows]], [study.beats.iloc[rows]]
     for records, own in study.by_dataset(beats[0]).items() if config["augment"] else ():
@@ -122,7 +135,8 @@ def fold_data(config: Config, study: Study, table: pd.DataFrame, fold: Fold) -> 
 
     tested = study.testable(fold)
     test, test_records = table.iloc[tested], _as_strings(study.beats["record"].iloc[tested])
-    unlabelled = study.unlabelled_features(config)
+    # A copy, so that one fold's fit cannot alter the next one's table.
+    unlabelled = study.unlabelled_features(config) if unlabelled is None else unlabelled.copy()
     if study.unlabelled_is_test:
         unlabelled = test.set_axis(pd.Index(test_records, name="record"))
     elif unlabelled is not None:

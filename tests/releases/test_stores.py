@@ -104,6 +104,11 @@ def test_compare_and_report(release, harness):
     assert all(run.method.name in page for run in stored())
 
 
+def test_explain_gives_what_it_can_and_says_how_to_get_the_rest(release, harness):
+    text = harness("explain", run_with(classifier="opf").id).text
+    assert "µs a beat" in text and "No errors by symbol or by rhythm" in text
+
+
 @pytest.mark.parametrize("options", [{"classifier": "opf"}, {"feature": "slopes"}])
 def test_a_stored_config_repeats_its_run(release, harness, options):
     old = run_with(**options)
