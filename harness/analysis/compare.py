@@ -17,7 +17,7 @@ from harness.analysis.boards import SHORT_ID, title_of
 from harness.analysis.confusions import confusions_of
 from harness.analysis.leaderboard import MESSAGE_SEPARATOR
 from harness.analysis.methods import Row
-from harness.analysis.rendering import SEEDS_NOTE, Footnotes, Scores, method_table
+from harness.analysis.rendering import ASSISTANCE_NOTE, SEEDS_NOTE, Footnotes, Scores, method_table
 from harness.display.notation import UNDEFINED, figure, heading, mean_and_sd, p_value
 from harness.display.tables import Table
 from harness.store.run import Run
@@ -123,9 +123,9 @@ def _ablation_table(
     columns |= {heading(name): Scores(name, rows) for name in further}
     how = f"swaps two runs within patients, after Holm's correction for {len(texts)} comparisons"
     notes = [_how_tested(confusions[0], how)]
-    if any(row.runs[0].condition.budget for row in rows):
-        notes.append(f"All are scored on the {_beats(confusions[0]):,} beats that none was given.")
     table = method_table(_title(rows), rows, columns, notes, first="Run")
+    shared = f"All are scored on the {_beats(confusions[0]):,} beats whose labels none was given."
+    table.notes = [shared if note == ASSISTANCE_NOTE else note for note in table.notes]
     table.notes += [f"Caveat: {text}" for text in caveats]
     return table
 

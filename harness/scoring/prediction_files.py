@@ -87,7 +87,8 @@ def _entries(
         marks = read_annotations(
             file.with_suffix(""), file.suffix[1:], rates.get(record), "Write it again."
         )
-        for number, (sample, symbol, _) in enumerate(zip(*marks, strict=True), 1):
+        pairs = zip(marks.samples, marks.symbols, strict=True)
+        for number, (sample, symbol) in enumerate(pairs, 1):
             if symbol in labels.beat_symbols:
                 cells = {
                     "record": record,

@@ -29,8 +29,10 @@ def errors_by(predictions: pd.DataFrame, keys: list[str], classes: Sequence[str]
 def clusters(predictions: pd.DataFrame) -> pd.DataFrame:
     """A row for each wrong answer on each record's beats of one rhythm and symbol.
 
-    Those that are both many and a large share of their beats come first.
+    Those that are both many and a large share of their beats come first. Rejected beats are
+    left out.
     """
+    predictions = predictions[predictions["predicted"] != REJECTED]
     keys = ["record", "rhythm", "symbol", "true"]
     errors = _wrong(predictions).groupby([*keys, "predicted"]).size().reset_index(name="errors")
     table = errors.join(predictions.groupby(keys).size().rename("beats"), on=keys)
