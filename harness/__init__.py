@@ -9,7 +9,7 @@ so that `import harness` is quick and changes nothing in your process.
 """
 
 from harness.api.experiments import audit, load, run, score
-from harness.api.results import compare, leaderboard, rank
+from harness.api.results import compare, explain, leaderboard, rank
 from harness.api.studies import bundle, verify
 from harness.import_guard import name_clash
 
@@ -24,6 +24,7 @@ __all__ = [
     "audit",
     "bundle",
     "compare",
+    "explain",
     "leaderboard",
     "load",
     "rank",

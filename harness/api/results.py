@@ -46,24 +46,25 @@ def leaderboard(
 def compare(
     first: str,
     second: str,
-    *,
+    *others: str,
     metric: str = "bcr",
     experiment: str | None = None,
     store: Place | None = None,
 ) -> pd.DataFrame:
-    """Compare two runs on the same beats, as the first one's scores minus the second's.
+    """Compare runs on the same beats, as the first one's scores minus each other's.
 
     Parameters
     ----------
-    first, second : each a run's name, with or without its dots, or the start of its id. A name
-        stands for all of that method's seeds.
-    metric : the one whose difference is traced to patients, in `attrs["tables"]`.
+    first, second, others : each a run's name, with or without its dots, or the start of its id. A
+        name stands for all of that method's seeds.
+    metric : the one that `attrs["tables"]` traces to patients or, with `others`, tabulates.
     experiment, store : as for `leaderboard`.
 
     Returns
     -------
     A row per metric, with the columns `first`, `second` and `difference`; `low` and `high`, the
-    ends of the difference's 95% interval; and `p`, from a permutation test.
+    ends of the difference's 95% interval; and `p`, from a permutation test. With `others`, the
+    index is `run` and `metric`, `p` has Holm's correction, and `p_uncorrected` follows it.
 
     Examples
     --------
@@ -76,11 +77,46 @@ def compare(
         from harness.analysis.compare import compare_runs
 
         runs = stored.everything(store, experiment)
-        table = compare_runs(
-            stored.find_seeds(runs, first), stored.find_seeds(runs, second), metric
-        )
+        methods = [stored.find_seeds(runs, name) for name in (first, second, *others)]
+        table = compare_runs(methods, metric)
         listener().conclude([Message(text, is_caveat=True) for text in table.attrs["warnings"]])
         return table
+
+
+def explain(
+    run: str, *, out: Place | None = None, experiment: str | None = None, store: Place | None = None
+) -> dict[str, pd.DataFrame]:
+    """Show where one run errs, and give its EC57 table.
+
+    Parameters
+    ----------
+    run : a run's name, with or without its dots, or the start of its id.
+    out : a folder for each table as CSV, Markdown and LaTeX, and for the curves' pictures.
+    experiment, store : as for `leaderboard`.
+
+    Returns
+    -------
+    The tables that the run can have, of `ec57`, `by_symbol`, `by_rhythm`, `clusters`, `pr`,
+    `calibration`, `scores` and `cost`. A note says why each other is missing.
+
+    Examples
+    --------
+    >>> harness.explain("dechazal2004")["by_rhythm"]
+    """
+    with session():
+        from components.errors import Message
+        from components.runtime.progress import listener
+        from harness.analysis import stored
+        from harness.analysis.explain.explanation import Explanation
+
+        found = Explanation.of(stored.find_run(stored.everything(store, experiment), run))
+        if out is not None:
+            found.write(Path(out))
+        for name, table in found.shown.items():
+            found.data[name].attrs["tables"] = [table.as_plain()]
+        caveats = [Message(text, is_caveat=True) for text in found.run.caveats]
+        listener().conclude([*caveats, *(Message(text, is_caveat=False) for text in found.missing)])
+        return found.data
 
 
 def rank(

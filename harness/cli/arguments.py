@@ -28,7 +28,8 @@ Commands, each with its own --help:
   audit         test a method for leaks, for delay and for repeatability
   leaderboard   rank the finished runs; CSV, Markdown or LaTeX
   rank          one ranking over all test sets and seeds, with tests and a plot
-  compare       the difference between two runs, with its interval
+  compare       each run against the first, with intervals; an ablation table
+  explain       where one run errs; the EC57 table
   report        one HTML page of all results
   published     our results beside the papers' own
   bundle        a study in one zip, for a reviewer or a co-author
@@ -184,9 +185,16 @@ def make_parsers() -> dict[str, ArgumentParser]:
     add("--figure", metavar="FILE", help="write the forest plot: .png, .pdf or .svg")
     add("--published", action="store_true", help="quote the literature's DS2 figures under ours")
 
-    add = verb("compare", "The first run's scores minus the second's, on the same beats.")
-    add("runs", nargs=2, metavar="RUN", help=RUN_HELP)
-    add("--metric", default="bcr", help="the metric to break down by patient; by default, bcr")
+    add = verb("compare", "The first run's scores minus each other's, on the same beats.")
+    add("first", metavar="RUN", help=RUN_HELP)
+    add("others", nargs="+", metavar="RUN", help="one or more runs to set against it")
+    add("--metric", default="bcr", help="the metric to look at closely; by default, bcr")
+    for form in ("csv", "markdown", "latex"):
+        add(f"--{form}", metavar="FILE", help="write the table to this file; - prints it")
+
+    add = verb("explain", "One run's EC57 table, errors by symbol and by rhythm, curves and size.")
+    add("run", metavar="RUN", help=RUN_HELP)
+    add("--out", type=Path, metavar="DIR", help="write CSV, Markdown, LaTeX and pictures here")
 
     add = verb("report", "One HTML page of the store's results, which opens offline.")
     add(

@@ -147,8 +147,26 @@ def rank_command(given: Namespace, options: Options) -> None:
 
 
 def compare_command(given: Namespace, options: Options) -> None:
+    from harness.analysis.compare import as_csv_rows
+    from harness.display.tables import Table
+
     where = {"experiment": given.experiment, "store": given.store}
-    _show_attached(harness.compare(*given.runs, metric=given.metric, **where))
+    table = harness.compare(given.first, *given.others, metric=given.metric, **where)
+    if "-" not in (given.csv, given.markdown, given.latex):
+        _show_attached(table)
+    shown = list(map(Table.from_plain, table.attrs["tables"]))
+    _write_forms(given, as_csv_rows(table), lambda _: shown)
+
+
+def explain_command(given: Namespace, options: Options) -> None:
+    where = {"experiment": given.experiment, "store": given.store}
+    tables = harness.explain(given.run, out=given.out, **where)
+    for table in tables.values():
+        _show_attached(table)
+    if given.out:
+        print(f"Wrote {', '.join(tables)} to {given.out}")
+    elif "pr" in tables:
+        print("Add --out DIR for the pictures of the curves.")
 
 
 def report_command(given: Namespace, options: Options) -> None:

@@ -9,10 +9,9 @@ from components.errors import InputError, did_you_mean, note, require_choice
 from harness.config.objects import OBJECT
 from harness.config.options import CONF, GROUPS, PLAIN_KEYS
 from harness.config.parts import FEATURE_KEYS
-from harness.config.settings import SEEN_KEYS, as_text, node_at
+from harness.config.settings import PLOTS, SEEN_KEYS, as_text, node_at
 from harness.yaml_files import read_yaml
 
-PLOTS = ("roc", "ranges", "pdf", "svg")
 # What is read from the file of an option that names no class.
 READ_WITHOUT_A_CLASS = {
     "feature": ("members", *FEATURE_KEYS),

@@ -10,7 +10,7 @@ from components.learning.fitting import takes_unlabelled
 from components.runtime.progress import listener, track
 from harness.config.objects import OBJECT
 from harness.config.parts import build, build_model, feature_sets
-from harness.config.settings import TEST_GROUPS, Config
+from harness.config.settings import TEST_GROUPS, Config, plots_of_scores
 from harness.data.augmenting import require_augmentable
 from harness.data.standing import require_known_records
 from harness.data.study import Study
@@ -86,10 +86,10 @@ def _check_parts(config: Config) -> None:
             "a saved model finds its feature set by name, and an object has none. "
             "Put the class in a module with a YAML file, or drop save_model."
         )
-    if "roc" in config["plots"] and not hasattr(model, "predict_proba"):
+    if (plots := plots_of_scores(config)) and not hasattr(model, "predict_proba"):
         raise IncompatibleError(
-            "ROC curves need class scores, which this classifier does not give. "
-            "Drop plots=[roc], or set classifier.probability=true if it has that setting."
+            f"{plots} needs class scores, which this classifier does not give. "
+            "Drop it, or set classifier.probability=true if it has that setting."
         )
 
 

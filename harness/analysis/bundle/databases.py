@@ -13,7 +13,7 @@ from components.runtime.progress import collected_messages
 from harness.config.options import Options
 from harness.config.parts import build
 from harness.identity.names import describe_records
-from harness.running.counting import Ec57Record, ec57_report
+from harness.running.run_scores import Ec57Record, ec57_report
 from harness.store.bundle_file import BundledRun
 from harness.yaml_files import read_yaml
 

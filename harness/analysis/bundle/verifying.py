@@ -16,8 +16,8 @@ from harness.analysis.confusions import patients_of
 from harness.display.tables import to_csv
 from harness.identity.finding import FAIL, PASS, SKIPPED, Finding
 from harness.identity.names import counted
-from harness.running.counting import metrics_of, score_tables
 from harness.running.provenance import code_version
+from harness.running.run_scores import metrics_of, score_tables
 from harness.store.bundle_file import Bundle, BundledRun
 
 TOLERANCE = 1e-9
