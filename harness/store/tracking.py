@@ -14,21 +14,12 @@ from typing import NamedTuple
 from components.errors import InputError, StorageError, note
 from components.runtime.sources import digest
 from harness.store.connection import client, locked, store_errors, transaction
+from harness.store.dashboard import SAVED_VIEW
 from harness.store.location import ARTIFACTS_VARIABLE, Store
-from harness.store.run import CURVE
+from harness.store.run import CURVE, Run
 
 LONGEST_VALUE = 6000  # MLflow's limit for a parameter; config.yaml has the whole of it
 DESCRIPTION = "mlflow.note.content"
-# MLflow's table shows no metric until asked, so each experiment has a saved view that does.
-VIEW = "leaderboard"
-VIEW_STATE = {
-    "orderByKey": "metrics.`bcr`",
-    "orderByAsc": False,
-    "selectedColumns": [
-        *(f"metrics.`{name}`" for name in ("bcr", "accuracy", "jk", "se_S", "se_V")),
-        "tags.`protocol`",
-    ],
-}
 MOVE_EXPERIMENT = (
     "UPDATE experiments SET artifact_location = :new WHERE experiment_id = :experiment"
 )
@@ -59,14 +50,13 @@ def open_experiment(store: Store, name: str, description: str) -> str:
         if (experiment := mlflow.get_experiment_by_name(name)) is None:
             # The kind makes MLflow's UI open the table of runs, not its pages for language models.
             tags = {DESCRIPTION: description, "mlflow.experimentKind": "custom_model_development"}
-            tags[f"mlflow.sharedViewState.{VIEW}"] = json.dumps(VIEW_STATE)
             location = store.artifact_root and f"{store.artifact_root}/{digest(name)[:12]}"
             if store.is_shared_database and not os.environ.get(ARTIFACTS_VARIABLE):
                 note(
                     f"the files of experiment '{name}' go to {location}. For other users to read "
                     f"them, set {ARTIFACTS_VARIABLE} to a shared folder and use a new experiment."
                 )
-            return str(mlflow.create_experiment(name, location, tags))
+            return str(mlflow.create_experiment(name, location, tags | SAVED_VIEW))
     if experiment.lifecycle_stage == "deleted":
         raise InputError(
             f"the experiment '{name}' was deleted, and MLflow keeps its name. Choose another with "
@@ -185,6 +175,18 @@ def add_tags(store: Store, run_id: str, tags: Mapping[str, str]) -> None:
 
     with store_errors(store):
         client(store).log_batch(run_id, tags=[RunTag(*item) for item in _cut(tags).items()])
+
+
+def add_dashboard(store: Store, runs: Sequence[Run]) -> None:
+    """Store what the dashboard needs and earlier releases left out: its view, and the caveats."""
+    with store_errors(store):
+        mlflow = client(store)
+        for experiment in {run.experiment_id for run in runs}:
+            for key in SAVED_VIEW.keys() - mlflow.get_experiment(experiment).tags.keys():
+                mlflow.set_experiment_tag(experiment, key, SAVED_VIEW[key])
+    for run in runs:
+        if "legacy" in run.tags and run.tags["caveats"]:
+            add_tags(store, run.id, {"caveats": run.tags["caveats"]})
 
 
 def close_as_killed(store: Store, run_id: str, reason: str = "its process ended") -> None:

@@ -1,12 +1,11 @@
 import io
-import re
+import json
 import shutil
 
 import pandas as pd
 import pytest
 
 from benchmarks.large_store import copy_first_run
-from harness.cli.ui import addresses
 from harness.config.options import GROUPS
 from harness.config.settings import LATER_GROUPS
 from harness.store.connection import client
@@ -104,12 +103,10 @@ def test_a_copied_store_opens_with_its_own_artifacts(harness, here, name):
     assert {file.name for file in here.iterdir()} == {name, "mlflow.db"}
 
 
-def test_the_ui_links_to_a_view_that_the_experiment_has(harness):
-    harness(*QUICK, "classifier=majority")
-    experiment = client(Store.at(".")).get_experiment_by_name("demo")
-    [(number, view)] = re.findall(r"/(\d+)/runs.*viewStateShareKey=(\w+)", addresses(stored(), 80))
-    assert number == experiment.experiment_id
-    assert "metrics.`bcr`" in experiment.tags[f"mlflow.sharedViewState.{view}"]
+def test_a_new_experiment_has_the_dashboard_as_a_saved_view(here):
+    tags = client(Store.at(".")).get_experiment_by_name("unused").tags
+    view = json.loads(tags["mlflow.sharedViewState.dashboard"])
+    assert "metrics.`bcr`" in json.loads(view["state"])["selectedColumns"]
 
 
 def test_mlflow_s_own_experiment_keeps_its_artifacts_in_the_store(harness, here):
