@@ -110,9 +110,10 @@ def test_the_charts_are_in_place_and_stay_after_a_reload(page, links):
 
 def test_a_user_s_own_columns_and_saved_views_stay(page, links):
     page.goto(links["scores"])
+    expect(heading(page, "metrics.`ppv_V`")).to_be_visible()
     page.get_by_role("button", name="Columns").click()
     page.get_by_placeholder("Search columns").fill("ppv_V")
-    page.get_by_role("dialog").get_by_text("ppv_V").first.click()
+    page.locator("strong", has_text="ppv_V").first.click()
     expect(heading(page, "metrics.`ppv_V`")).to_have_count(0)
 
     page.goto(links["scores"])
