@@ -39,7 +39,12 @@ def test_import_rules():
     deep = {file.name for file in (ROOT / "components/classifiers/deep").glob("*.py")}
     assert importers("components", r"torch|components\.classifiers\.deep") == deep
     assert not importers("harness", "torch")
-    assert importers("harness", "mlflow|sqlite3") == {"tracking.py", "connection.py", "schema.py"}
+    assert importers("harness", "mlflow|sqlite3") == {
+        "tracking.py",
+        "connection.py",
+        "schema.py",
+        "dashboard.py",
+    }
     assert not importers(
         "harness", r"components\.(features|classifiers|selectors|detectors|delineators)"
     )

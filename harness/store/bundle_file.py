@@ -11,9 +11,11 @@ import re
 import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile, ZipInfo
 
+import pandas as pd
 from pyarrow import ArrowException, parquet
 
 from components.errors import InputError
@@ -47,6 +49,13 @@ class BundledRun(Run):
         if name not in self.files:
             raise InputError(f"the bundle lacks runs/{self.id}/{name}. {ASK_AGAIN}")
         return self.files[name]
+
+    def predictions(self) -> pd.DataFrame:
+        return self._predictions.copy()
+
+    @cached_property
+    def _predictions(self) -> pd.DataFrame:  # which `verify` needs five times
+        return super().predictions()
 
 
 @dataclass

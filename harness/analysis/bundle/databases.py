@@ -10,6 +10,7 @@ from components.datasets import PhysioNetDatabase
 from components.errors import InputError
 from components.labels import NO_BEAT, UNSCORED, LabelScheme
 from components.runtime.progress import collected_messages
+from harness.config.compose import compose
 from harness.config.options import Options
 from harness.config.parts import build
 from harness.identity.names import describe_records
@@ -25,8 +26,7 @@ class Database:
 
     def __init__(self, name: str) -> None:
         self.name = name
-        settings = read_yaml(Options().file("dataset", name))
-        self._dataset: PhysioNetDatabase = build(settings)
+        self._dataset: PhysioNetDatabase = build(compose({"dataset": name}, Options())["dataset"])
         self._records: dict[str, Ec57Record] = {}
 
     def load(self, names: Sequence[str]) -> None:
