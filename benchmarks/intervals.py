@@ -1,5 +1,7 @@
 """How often the 95% intervals hold a known answer, in simulated studies."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -51,6 +53,27 @@ def main() -> None:
         f"Of {STUDIES // 2} studies, those in which `rank` tells equal methods apart",
         [false_differences(generator)],
     )
+    show("Coverage of jκ where seeds differ", [with_seeds(generator, count) for count in (2, 3, 5)])
+
+
+def with_seeds(generator: np.random.Generator, seeds: int) -> dict[str, object]:
+    """Studies of 22 patients, in which each seed calls its own share of all beats N by mistake."""
+
+    def trained(people: Confusions, count: int) -> Confusions:
+        shares = generator.uniform(0, 0.5, count)[:, None, None]
+        counts = people.counts * (1 - shares)
+        counts[..., 0] += (people.counts * shares).sum(axis=-1)
+        return replace(people, counts=counts, seeds=count)
+
+    everyone = patients(generator, POPULATION, MIXES["spread"])
+    everyone = replace(everyone, counts=everyone.counts.sum(axis=0, keepdims=True))
+    truth = trained(everyone, POPULATION).by_repeat()["jk"].mean()
+    studies = (
+        trained(patients(generator, 22, MIXES["spread"]), seeds) for _ in range(STUDIES // 2)
+    )
+    found = pd.DataFrame(study.metrics() for study in studies)
+    held = (found["jk_low"] <= truth) & (truth <= found["jk_high"])
+    return {"Seeds": seeds, "jk": f"{held.mean():.0%}"}
 
 
 def false_differences(generator: np.random.Generator) -> dict[str, str]:

@@ -18,6 +18,8 @@ LEVEL = 0.95
 RESAMPLING_SEED = 0
 # Ectopic beats lie in few of the patients, so each is less than a whole degree of freedom.
 PATIENTS_PER_DEGREE, FEWEST_DEGREES = 4, 3
+# With fewer seeds, Student's t would stretch an interval over nearly all that a score can be.
+ENOUGH_SEEDS = 3
 
 
 @dataclass(frozen=True)
@@ -149,10 +151,13 @@ class Confusions:
         return self.summarise(np.array(np.split(self.counts.sum(axis=0), self.seeds))).std()
 
     def seed_errors(self, count: int, stream: int = 0) -> pd.DataFrame:
-        """Draws of how far the mean of these seeds may be from that of all seeds."""
+        """Draws of how far the mean of these seeds may be from that of all seeds.
+
+        Two seeds are given the degrees of freedom of three, so their draws may be too narrow.
+        """
         spread = self.seed_sd().fillna(0) / self.seeds**0.5
         draws = np.random.default_rng([RESAMPLING_SEED, stream]).standard_t(
-            max(self.seeds - 1, 1), count
+            max(self.seeds, ENOUGH_SEEDS) - 1, count
         )
         return pd.DataFrame(np.outer(draws, spread), columns=spread.index)
 
@@ -215,17 +220,28 @@ def against_the_best(runs: Sequence[Confusions], metric: str) -> np.ndarray:
     Which is best is known only afterwards, so the correction is for every pair of them.
     """
     best = int(np.argmax([run.estimate[metric] for run in runs]))
-    pairs, found = len(runs) * (len(runs) - 1) // 2, np.full(len(runs), np.nan)
+    found = np.full(len(runs), np.nan)
     others = [place for place in range(len(runs)) if place != best]
     if len(runs[best].patients) < 2 or not others:
         return found
-    resamples = int(np.clip(2 * pairs / (1 - LEVEL), RESAMPLES, MOST_RESAMPLES))
+    pairs, resamples = _pairs_and_resamples(len(runs))
     tests = (paired_difference(runs[best], runs[place], resamples) for place in others)
     raw = np.array([test.loc[metric, "p"] for test in tests])
     order = np.argsort(raw, kind="stable")
     corrected = np.maximum.accumulate(raw[order] * (pairs - np.arange(len(raw))))
     found[np.array(others)[order]] = np.minimum(corrected, 1)
     return found
+
+
+def least_p(methods: int) -> float:
+    """The least p that `against_the_best` can give among so many methods."""
+    pairs, resamples = _pairs_and_resamples(methods)
+    return min(pairs / (resamples + 1), 1)
+
+
+def _pairs_and_resamples(methods: int) -> tuple[int, int]:
+    pairs = methods * (methods - 1) // 2
+    return pairs, int(np.clip(2 * pairs / (1 - LEVEL), RESAMPLES, MOST_RESAMPLES))
 
 
 def deciding_patient(

@@ -7,6 +7,7 @@ from math import isnan
 import pandas as pd
 
 from components.evaluation.metrics import PER_CLASS, SUMMARY
+from components.evaluation.uncertainty import ENOUGH_SEEDS
 from harness.analysis.citations import cited
 from harness.analysis.methods import Row
 from harness.display.notation import DAGGER, MADE_ELSEWHERE, interval, mean_and_sd
@@ -15,6 +16,7 @@ from harness.display.tables import Table
 WORSE = "* Worse than the best, by a paired test over patients: p ≤ 0.05 after Holm's correction."
 ASSISTANCE_NOTE = "Each run is scored on the beats whose labels it was not given."
 SEEDS_NOTE = "With several seeds: their mean ± SD, and an interval that covers patients and seeds."
+FEW_SEEDS = "Two seeds are too few to show how much seeds differ: run three or more."
 
 
 @dataclass
@@ -84,7 +86,7 @@ def method_table(
     cells = {first: [footnotes.marked(row) for row in rows]}
     if any(row.seeds > 1 for row in rows):
         cells["Seeds"] = [str(row.seeds or "") for row in rows]
-        notes.append(SEEDS_NOTE)
+        notes.append(seeds_note(rows))
     bold = []
     for heading, column in columns.items():
         if isinstance(column, Scores):
@@ -98,6 +100,12 @@ def method_table(
         notes.append(ASSISTANCE_NOTE)
     citations = cited(row.runs[0].parameters.get("pipeline") if row.runs else None for row in rows)
     return Table(title, pd.DataFrame(cells), notes + footnotes.notes, bold, citations)
+
+
+def seeds_note(rows: Sequence[Row]) -> str:
+    """The footnote of a table in which a method has several seeds."""
+    has_few = any(1 < row.pooled.get("seeds", row.seeds) < ENOUGH_SEEDS for row in rows)
+    return f"{SEEDS_NOTE} {FEW_SEEDS}" if has_few else SEEDS_NOTE
 
 
 def _letters(number: int) -> str:
