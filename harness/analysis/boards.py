@@ -35,10 +35,14 @@ class Board:
     def title(self) -> str:
         return title_of(self.runs[0].condition, self.runs[0].metrics["n_test"])
 
+    def methods(self, sort: str) -> list[Row]:
+        """A row for each method, the best first."""
+        rows = map(Row.of, grouped(self.runs, lambda run: (run.label, run.experiment)))
+        return sorted(rows, key=lambda row: best_first(row.mean(sort), sort))
+
     def rows(self, sort: str = "bcr", top: int = 0) -> list[Row]:
         """A row for each of the best `top` methods, or for all, with its seeds' joint intervals."""
-        rows = list(map(Row.of, grouped(self.runs, lambda run: (run.label, run.experiment))))
-        rows = sorted(rows, key=lambda row: best_first(row.mean(sort), sort))[: top or None]
+        rows = self.methods(sort)[: top or None]
         for row in rows:
             if row.seeds > 1:
                 pooled = confusions_of([row])[0].metrics()
@@ -75,7 +79,7 @@ class Board:
         columns["Id"] = [row.runs[0].id[:SHORT_ID] if row.runs else "" for row in rows]
         for name in names:
             if name in DESCRIPTIVE or "." in name:
-                columns[name] = [_text(row, name) for row in rows]
+                columns[heading(name)] = [_text(row, name) for row in rows]
                 continue
             columns[heading(name)] = scores = Scores(name, rows, is_tested=name == sort)
             if name == sort and name in SUMMARY:
@@ -119,7 +123,7 @@ def in_full(run: Run) -> list[Table]:
     by_class = {"Class": classes}
     for prefix in PER_CLASS:
         figures = [figure(prefix, metrics.get(f"{prefix}_{name}")) for name in classes]
-        by_class[heading(f"{prefix}_").strip()] = figures
+        by_class[heading(prefix)] = figures
 
     facts = [f"Run {run.id[:8]}"]
     if not isnan(seconds := row.mean("total_s")):

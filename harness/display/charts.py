@@ -1,7 +1,8 @@
 """Pictures. Their colours are Okabe and Ito's, which colour-blind readers can tell apart."""
 
 import io
-from collections.abc import Mapping, Sequence
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import cycle
 from math import ceil
 from typing import Any
@@ -18,6 +19,7 @@ MARKERS = "os^Dv<>P"
 TOP_FEATURES = 20
 MOST_RANGES = 12
 FORMATS = ("png", "pdf", "svg")
+NAME_WIDTH = 44  # characters to a line
 
 # A decorator for whatever draws. It leaves the settings of the user's own plots as they were.
 styled = matplotlib.rc_context(
@@ -30,6 +32,7 @@ styled = matplotlib.rc_context(
         "text.parse_math": False,  # a name with $ in it is no formula
         "pdf.fonttype": 42,  # journals refuse type 3
         "svg.fonttype": "none",  # text stays text
+        "svg.hashsalt": "harness",  # or its ids are random, and no two files are the same
     }
 )
 
@@ -48,7 +51,8 @@ def drawn(figure: Figure, form: str) -> bytes:
     """The content of a file in one of FORMATS."""
     if form == "png":
         return png(figure)
-    figure.savefig(buffer := io.BytesIO(), format=form)
+    undated = {"CreationDate" if form == "pdf" else "Date": None}
+    figure.savefig(buffer := io.BytesIO(), format=form, metadata=undated)
     return buffer.getvalue()
 
 
@@ -187,8 +191,17 @@ def grouped_bars(percentages: pd.DataFrame, label: str) -> Figure:
 
 @styled
 def scatter(points: pd.DataFrame, x_label: str, y_label: str, log_x: bool = False) -> Figure:
-    """A scatter plot of the columns x and y, with a colour and a shape for each `kind`."""
-    figure, [axes] = panels(1, 1, 6, 3.8)
+    """A scatter plot of the columns x and y, with a colour and a shape for each `kind`.
+
+    A point with a `name` has a line to it. The names stand at the side, where none hides another.
+    """
+    named = points.dropna(subset="name").sort_values("y", kind="stable")
+    names, height = _wrapped(named["name"])
+    figure, [axes] = panels(1, 1, 7.5, max(3.8, 1 + height))
+    line = {"arrowstyle": "-", "color": GREY, "linestyle": ":", "relpos": (0, 0.5)}
+    style = {"textcoords": "axes fraction", "va": "center", "arrowprops": line, "zorder": 0}
+    for place, (name, x, y) in enumerate(zip(names, named["x"], named["y"], strict=True)):
+        axes.annotate(name, (x, y), (1.04, (place + 0.5) / len(names)), **style)
     for (kind, own), colour, marker in zip(
         points.groupby("kind", sort=False), cycle(COLOURS), cycle(MARKERS)
     ):
@@ -200,19 +213,24 @@ def scatter(points: pd.DataFrame, x_label: str, y_label: str, log_x: bool = Fals
     return figure
 
 
+def _wrapped(names: Iterable[str]) -> tuple[list[str], float]:
+    """Names broken into lines, and the inches that they need as evenly spaced rows."""
+    lines = [textwrap.wrap(name, NAME_WIDTH) for name in names]
+    return ["\n".join(own) for own in lines], 0.16 * len(lines) * max([2, *map(len, lines)])
+
+
 @styled
 def forest(rows: pd.DataFrame, by_set: pd.DataFrame, label: str, title: str) -> Figure:
     """A forest plot of each method's `score` from `low` to `high`, above each test set's score."""
-    figure, [axes] = panels(1, 1, 7.5, 1.5 + 0.36 * len(rows))
+    names, height = _wrapped(rows.index)
+    figure, [axes] = panels(1, 1, 7.5, 1.5 + height)
     places = np.arange(len(rows))
     axes.hlines(places, rows["low"], rows["high"], "black", linewidth=1.2)
-    axes.scatter(
-        rows["score"], places, 36, "black", marker="D", label=" All patients, 95% interval"
-    )
+    axes.scatter(rows["score"], places, 36, "black", marker="D", label=" As ranked, 95% interval")
     sets = by_set.items() if by_set.shape[1] > 1 else ()
     for (name, scores), colour, marker in zip(sets, cycle(COLOURS), cycle(MARKERS)):
         axes.scatter(scores, places + 0.25, 18, colour, marker=marker, label=f" {name}")
-    axes.set(yticks=places, yticklabels=rows.index, xlabel=label, ylim=(len(rows) - 0.4, -0.6))
+    axes.set(yticks=places, yticklabels=names, xlabel=label, ylim=(len(rows) - 0.4, -0.6))
     axes.grid(axis="x", color="#E5E5E5")
     axes.set_axisbelow(True)
     figure.suptitle(title, wrap=True, fontsize=9)

@@ -1,6 +1,7 @@
 """Tables as CSV, Markdown and LaTeX, in which text stays text."""
 
 import re
+import textwrap
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,10 @@ _LATEX = {
     "†": r"\dag{}",
     "\n": " ",
 } | {character: f"\\{character}" for character in "&%$#_{}"}
+# A plain article's line, and the gap between columns, in digits of the tables' small font.
+LINE_WIDTH, COLUMN_GAP = 80, 1.4
+PAGE_LINES = 59
+CITATION_MARK = " [00]"
 
 
 @dataclass
@@ -63,23 +68,56 @@ class Table:
 
     def latex(self) -> str:
         """The table for LaTeX's booktabs package. A run's id means nothing in print."""
-        cells = self.without("Id").cells.reset_index(drop=True)
+        cells = self.without("Id").cells.reset_index(drop=True).map(_settable)
         alignment = "".join("r" if is_figures(cells[name]) else "l" for name in cells)
         typeset = cells.map(latex_text)
         for row, column in self.bold:
             typeset.loc[row, column] = rf"\textbf{{{typeset.loc[row, column]}}}"
         for row, key in self.citations.items():
-            typeset.iloc[row, 0] += rf"~\cite{{{key}}}"
-        header, *rows = (
-            " & ".join(row) + r" \\" for row in [map(latex_text, cells), *typeset.to_numpy()]
-        )
+            typeset.iloc[row, 0] += rf" \cite{{{key}}}"
+        body = [list(map(latex_text, cells)), *typeset.to_numpy().tolist()]
+        for row in self.citations:
+            cells.iloc[row, 0] += CITATION_MARK
+        heights = [1] * len(body)
+        for column, (name, width) in enumerate(_fitted_widths(cells).items()):
+            ragged = r"\raggedleft" if alignment[column] == "r" else r"\raggedright"
+            for row, text in enumerate([name, *cells[name]]):
+                if len(text) > width:
+                    heights[row] = max(heights[row], len(textwrap.wrap(text, width)))
+                    box = rf"\parbox[{'t' if row else 'b'}]{{{width / 2:g}em}}"
+                    body[row][column] = rf"{box}{{{ragged}\strut {body[row][column]}\strut}}"
+        header, *rows = (" & ".join(row) + r" \\" for row in body)
         label = "-".join(re.findall("[a-z0-9]+", self.title.lower()))
         lines = [r"\begin{table}", r"\centering\footnotesize\setlength{\tabcolsep}{3pt}"]
         lines += [rf"\caption{{{latex_text(self.title)}}}", rf"\label{{tab:{label}}}"]
-        lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", header, r"\midrule", *rows]
-        lines += [r"\bottomrule", r"\end{tabular}"]
+        lines += [r"\begin{tabular}{@{}" + alignment + "@{}}", r"\toprule", header, r"\midrule"]
+        lines += [*rows, r"\bottomrule", r"\end{tabular}"]
+        heights += [len(textwrap.wrap(note, LINE_WIDTH + 5)) for note in self.notes]
+        if self.notes and sum(heights) > PAGE_LINES:  # they would run off the page
+            lines += [
+                r"\end{table}",
+                rf"\begin{{table}}\scriptsize Notes to Table~\ref{{tab:{label}}}.",
+            ]
         lines += [rf"\par{{\raggedright\scriptsize {latex_text(note)}\par}}" for note in self.notes]
         return "\n".join([*lines, r"\end{table}", ""])
+
+
+def _fitted_widths(cells: pd.DataFrame) -> dict[str, int]:
+    """Each column's width in characters, narrowed until the table fits or nothing can wrap."""
+    texts = {name: [name, *cells[name]] for name in cells}
+    widths = {name: max(map(len, own)) for name, own in texts.items()}
+    # Capitals are wider than digits, so a word gets one character to spare.
+    words = {name: 1 + max(map(len, " ".join(own).split(" "))) for name, own in texts.items()}
+    figures = {
+        name: max(map(len, texts[name][1:]), default=0) for name in cells if is_figures(cells[name])
+    }
+    while sum(widths.values()) + COLUMN_GAP * (len(widths) - 1) > LINE_WIDTH:
+        if not (loose := [name for name in cells if widths[name] > words[name]]):
+            break
+        # A mean is parted from its SD only when no name or heading can wrap any more.
+        loose = [name for name in loose if widths[name] > figures.get(name, 0)] or loose
+        widths[max(loose, key=lambda name: widths[name] / words[name])] -= 1
+    return widths
 
 
 def to_csv(table: pd.DataFrame) -> str:
@@ -112,8 +150,13 @@ def to_markdown(cells: pd.DataFrame) -> str:
 
 
 def latex_text(text: object) -> str:
-    """Text escaped for LaTeX. A character that plain LaTeX cannot set becomes its number."""
-    return "".join(_LATEX.get(c, c if _is_in_latex(c) else f"U+{ord(c):04X}") for c in str(text))
+    """Text escaped for LaTeX."""
+    return "".join(_LATEX.get(character, character) for character in _settable(text))
+
+
+def _settable(text: object) -> str:
+    """Text in which each character that plain LaTeX cannot set has become its number."""
+    return "".join(c if c in _LATEX or _is_in_latex(c) else f"U+{ord(c):04X}" for c in str(text))
 
 
 def _is_in_latex(character: str) -> bool:
@@ -122,7 +165,7 @@ def _is_in_latex(character: str) -> bool:
 
 
 def is_figures(column: pd.Series) -> bool:
-    return all(re.fullmatch(r"[-+−–\d.,% ±<*]*|.* to .*", str(cell)) for cell in column)
+    return all(re.fullmatch(r"[-+−–\d.,% ±<≤*]*|.* to .*", str(cell)) for cell in column)
 
 
 def write_file(file: Path, content: str | bytes) -> None:

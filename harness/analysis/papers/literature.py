@@ -39,12 +39,12 @@ class Literature:
                 return cls(ranking, ours, read_quotations(options))
         return None
 
-    def table(self) -> Table:
+    def table(self, further: Sequence[str] = ()) -> Table:
+        """Our methods and the papers, with any `further` metrics in the last columns."""
         rows = [*self.ours, *(Row(each.name, [], each.figures) for each in self.quoted)]
         columns = {"Quoted": ["no"] * len(self.ours) + list(map(_hand, self.quoted))}
-        for metric in self._metrics:
-            name = "Beats" if metric == "n_test" else heading(metric)
-            columns[name] = Scores(metric, rows).texts()
+        for metric in [*self._metrics, *further]:
+            columns[heading(metric)] = Scores(metric, rows).texts()
         condition = self.ours[0].runs[0].condition
         title = f"DS2 alone: ours with {condition.labels}, and quoted from the literature"
         table = method_table(title, rows, columns)

@@ -13,6 +13,7 @@ from harness.display.tables import Table
 from harness.store.run import Run
 
 TOP_SUBSETS = 20
+NAMED_SUBSETS = 5  # in the chart, by each criterion
 
 
 def subsets(runs: Sequence[Run]) -> list[Summary]:
@@ -63,6 +64,7 @@ def _summary(runs: list[Run]) -> Summary:
         columns["BCR"] = Scores("bcr", rows)
     else:
         columns |= {"CV BCR": Scores("cv_bcr", rows), "Test BCR": Scores("bcr", rows)}
+    columns["g-mean"] = Scores("gmean_se", rows)
     title = f"{len(scores)} feature subsets, {runs[0].method.name_without('feature')}"
     chosen = method_table(title, rows, columns, [remark], first="Chosen by")
     return Summary({"winners.csv": chosen, "shares.csv": Table("", listed)}, pictures, metrics)
@@ -72,5 +74,8 @@ def _cv_against_test(scores: pd.DataFrame, winners: dict[str, str]) -> Any:
     points = pd.DataFrame({"x": 100 * scores["cv_bcr"], "y": 100 * scores["bcr"], "kind": "subset"})
     points.loc[winners["bcr"], "kind"] = "best on test"
     points.loc[winners["cv_bcr"], "kind"] = "chosen by CV"
+    for axis in "xy":
+        best = points[axis].nlargest(NAMED_SUBSETS).index
+        points.loc[best, "name"] = best
     points = points.sort_values("kind", ascending=False)
     return charts.scatter(points, "Cross-validated BCR (%)", "Test BCR (%)")

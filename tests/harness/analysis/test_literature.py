@@ -85,7 +85,9 @@ def test_quoted_rows_follow_ours_and_change_no_rank(harness, here, on_ds2):
 
 def test_the_latex_compiles_with_its_references(harness, here, on_ds2):
     require(shutil.which("pdflatex") and shutil.which("bibtex"), "needs pdflatex and bibtex")
-    harness(*on_ds2, *SPLIT, "classifier=lda")
+    harness(
+        "-m", *on_ds2, *SPLIT, "classifier=lda", "seed=0,1", f"name={'a rather long name ' * 5}ends"
+    )
     write_rows(here / "conf", MINE)
     harness("rank", "--published", "--latex", "table.tex")
     assert r"\textbf" not in (here / "table.tex").read_text("utf-8")
@@ -96,7 +98,8 @@ def test_the_latex_compiles_with_its_references(harness, here, on_ds2):
     latex = ["pdflatex", "-interaction=nonstopmode", "paper"]
     for command in (latex, ["bibtex", "paper"], latex, latex):
         subprocess.run(command, check=True, capture_output=True)
-    assert "undefined" not in (here / "paper.log").read_text("latin-1")
+    log = (here / "paper.log").read_text("latin-1")
+    assert not re.findall("undefined|Overfull.*|too large", log)
     assert (here / "paper.bbl").read_text("utf-8").count(r"\bibitem") == 10
 
 
