@@ -1,8 +1,8 @@
-"""One ranking of methods over all their test sets, seeds and patients."""
+"""One ranking of methods over the test sets that they share, their seeds and patients."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import isnan, nan
+from math import ceil, nan
 from pathlib import Path
 from typing import Any
 
@@ -10,18 +10,20 @@ import pandas as pd
 
 from components.errors import InputError, did_you_mean
 from components.evaluation.metrics import SUMMARY
-from components.evaluation.uncertainty import LEVEL, against_the_best
+from components.evaluation.uncertainty import LEVEL, Confusions, against_the_best, least_p
 from components.splits import INTER_PATIENT
 from harness.analysis.confusions import confusions_of
 from harness.analysis.leaderboard import marks_of
 from harness.analysis.methods import Row, best_first, grouped, usual_metric
-from harness.analysis.rendering import Footnotes, Scores, method_table
+from harness.analysis.rendering import WORSE, Footnotes, Scores, method_table
 from harness.display import charts
-from harness.display.notation import UNDEFINED, heading, p_value
+from harness.display.notation import UNDEFINED, axis_of, figure, heading, p_value
 from harness.display.tables import Table, write_file
 from harness.identity.condition import Condition
 from harness.identity.names import counted
 from harness.store.run import Run
+
+MOST_NAMED = 3  # methods in a sentence; more are only counted
 
 
 @dataclass
@@ -31,25 +33,44 @@ class Ranking:
     Attributes
     ----------
     test_sets : what the table calls each test set, by the digest of its beats.
-    patients : how many people the pooled scores are of.
+    shared : the digests of the test sets on which the methods are ranked.
+    results : each ranked method's results on those, by its name.
     """
 
     metric: str
     test_sets: dict[str, str]
     rows: list[Row]
-    patients: int
+    shared: list[str]
+    results: dict[str, Confusions]
 
     @classmethod
     def of(cls, runs: Sequence[Run], metric: str) -> "Ranking":
         test_sets = _test_set_names(runs)
         rows = list(map(Row.of, grouped(_latest(runs), lambda run: run.label)))
-        patients = _pool(rows, list(test_sets), metric)
+        shared = _shared_test_sets(rows, list(test_sets), metric)
+        results = _pool(rows, shared, metric)
 
         def place(row: Row) -> list[tuple[bool, float]]:
             parts = [row, *(_on_test_set(row, beats) for beats in test_sets)]
             return [best_first(part.mean(metric), metric) for part in parts]
 
-        return cls(metric, test_sets, sorted(rows, key=place), patients)
+        return cls(metric, test_sets, sorted(rows, key=place), shared, results)
+
+    @property
+    def ranked(self) -> list[Row]:
+        return [row for row in self.rows if row.name in self.results]
+
+    @property
+    def patients(self) -> int:
+        """How many people the ranked scores are of."""
+        return max((len(own.patients) for own in self.results.values()), default=0)
+
+    @property
+    def score_heading(self) -> str:
+        """The heading of the column by which the methods are ranked."""
+        if len(self.shared) == 1:
+            return self.test_sets[self.shared[0]]
+        return "Shared" if self._left_out else "All"
 
     @property
     def title(self) -> str:
@@ -57,20 +78,47 @@ class Ranking:
         parts = [heading(self.metric), condition.labels]
         if self.patients:
             parts[0] += f" over {counted(self.patients, 'patient')}"
+        if self._left_out:
+            parts[0] += f" of {' and '.join(self.test_sets[beats] for beats in self.shared)}"
         parts.insert(1 if condition.protocol == INTER_PATIENT else 2, condition.protocol)
         if condition.budget:
             parts.append(f"given {condition.budget}")
         return ", ".join([*parts, *condition.remarks])
 
-    def table(self) -> Table:
-        columns: dict[str, Scores | list[str]] = {
+    def table(self, further: Sequence[str] = ()) -> Table:
+        """The ranking for people to read, with any `further` summary metrics of the same beats."""
+        by_set = {
             name: Scores(self.metric, [_on_test_set(row, beats) for row in self.rows])
             for beats, name in self.test_sets.items()
         }
-        columns["All"] = pooled = Scores(self.metric, self.rows, is_tested=True)
+        left_out = {name: by_set.pop(name) for name in self._left_out}
+        columns: dict[str, Scores | list[str]] = dict(by_set)
+        # If only one test set is shared, this takes the place of its column.
+        columns[self.score_heading] = pooled = Scores(self.metric, self.rows, is_tested=True)
         columns["95%"] = pooled.intervals()
-        columns["p"] = [p_value(row.pooled["p"]) for row in self.rows]
-        return method_table(self.title, self.rows, columns, self._notes())
+        columns["p"] = [p_value(row.pooled["p"], least_p(len(self.results))) for row in self.rows]
+        for metric in further:
+            scores = {name: own.estimate.get(metric) for name, own in self.results.items()}
+            columns[heading(metric)] = [figure(metric, scores.get(row.name)) for row in self.rows]
+        table = method_table(self.title, self.rows, columns | left_out, self._omissions())
+        if WORSE not in table.notes and self.ranked:
+            table.notes.insert(0, self.certainty())
+        elif not all(row.is_worse for row in self.ranked[1:]):
+            table.notes[table.notes.index(WORSE)] += f" {self.certainty()}"
+        return table
+
+    def certainty(self) -> str:
+        """A sentence on whether the first method is really the best. One must be ranked."""
+        others = self.ranked[1:]
+        if self.patients == 1:
+            return "With one patient there is nothing to resample, so no interval and no p."
+        if not others:
+            return "Only one method is ranked, so there is nothing to test it against."
+        if tied := [row.name for row in others if not row.is_worse]:
+            names = "; ".join(tied) if len(tied) <= MOST_NAMED else f"{len(tied)} others"
+            return f"The first method cannot be told from {names}: p > 0.05."
+        p = ceil(1000 * max(row.pooled["p"] for row in others)) / 1000
+        return f"It is better than every other, by a paired test over patients: p ≤ {p:.3f}."
 
     def frame(self) -> pd.DataFrame:
         """The ranking as data, with the columns of `rank --csv`."""
@@ -91,32 +139,35 @@ class Ranking:
 
     def forest(self) -> Any:
         """A chart of each method's pooled score with its interval, and of each test set's."""
-        footnotes, label, scale = Footnotes(self.rows), heading(self.metric), 1
-        if self.metric not in ("jk", "kappa"):
-            label, scale = f"{label} (%)", 100
+        footnotes, (label, scale) = Footnotes(self.rows), axis_of(self.metric)
         scores = self.frame().set_axis([footnotes.marked(row) for row in self.rows])
         ends = {self.metric: "score", f"{self.metric}_low": "low", f"{self.metric}_high": "high"}
         pooled, by_set = scores[list(ends)].rename(columns=ends), scores[[*self.test_sets.values()]]
         title = f"{self.title}. See its table for the caveats." if footnotes.notes else self.title
         return charts.forest(scale * pooled, scale * by_set, label, title)
 
-    def _notes(self) -> list[str]:
-        ranked, notes = [row for row in self.rows if not isnan(row.mean(self.metric))], []
-        if not ranked:
-            return [
-                "No method has this figure on every test set, so none is ranked. Run each on the "
-                "others, or choose runs with a filter or --experiment."
-            ]
-        if len(ranked) < len(self.rows):
+    @property
+    def _left_out(self) -> list[str]:
+        """The names of the test sets that are shown, but do not count in the ranking."""
+        others = [name for beats, name in self.test_sets.items() if beats not in self.shared]
+        return others if self.shared else []
+
+    def _omissions(self) -> list[str]:
+        """Footnotes on the test sets, methods and seeds that do not count in the ranking."""
+        advice = "Run each method on each test set, or choose runs with a filter or --experiment."
+        if not self.ranked:
+            return [f"The runs share no test set with this figure, so none is ranked. {advice}"]
+        notes = []
+        if self._left_out:
+            names = " or ".join(self._left_out)
+            notes.append(f"Not ranked on {names}, which some methods lack. {advice}")
+        if len(self.ranked) < len(self.rows):
             notes.append(
-                f"{UNDEFINED} A method that lacks a test set or this figure is not ranked."
+                f"{UNDEFINED} A method without this figure on the shared sets has no rank."
             )
-        if len(ranked) == 1:
-            notes.append("Only one method is ranked, so there is nothing to test it against.")
-        if self.patients == 1:
-            notes.append("With one patient there is nothing to resample, so no interval and no p.")
-        elif tied := [row.name for row in ranked if row.pooled["p"] > 1 - LEVEL]:
-            notes.append(f"Cannot be told from {ranked[0].name}: {'; '.join(tied)}.")
+        if fewer := [row.name for row in self.ranked if row.pooled["seeds"] < row.seeds]:
+            names = "; ".join(fewer)
+            notes.append(f"Seeds that lack a shared test set are left out of the rank of {names}.")
         return notes
 
 
@@ -188,27 +239,41 @@ def _test_set_names(runs: Sequence[Run]) -> dict[str, str]:
     }
 
 
-def _pool(rows: Sequence[Row], test_sets: list[str], metric: str) -> int:
-    """Give each row its figures over all the test sets, and return the number of patients."""
+def _shared_test_sets(rows: Sequence[Row], test_sets: list[str], metric: str) -> list[str]:
+    """The test sets that all methods have; failing that, those that the most methods share."""
+    scored = [row for row in rows if any(metric in run.metrics for run in row.runs)]
+    held = [{run.condition.test_beats for run in row.runs} for row in scored]
+    choices = []
+    for beats in test_sets:
+        sharing = [own for own in held if beats in own]
+        if len(sharing) > 1 or len(sharing) == len(held) == 1:
+            choices.append((len(sharing), set.intersection(*sharing)))
+    _, shared = max(choices, key=lambda own: (own[0], len(own[1])), default=(0, set()))
+    return [beats for beats in test_sets if beats in shared]
+
+
+def _pool(rows: Sequence[Row], test_sets: list[str], metric: str) -> dict[str, Confusions]:
+    """Give each row its figures over these test sets, and return the results of those that can."""
     names = [metric, f"{metric}_sd", f"{metric}_low", f"{metric}_high"]
     for row in rows:
         row.pooled = dict.fromkeys([*names, "p"], nan) | {"seeds": row.seeds}
     whole = [(row, runs) for row in rows if (runs := _on_every_set(row, test_sets, metric))]
     if not whole:
-        return 0
+        return {}
     results = confusions_of([Row.of(runs) for _, runs in whole])
     for (row, _), own, p in zip(whole, results, against_the_best(results, metric), strict=True):
         scores = own.metrics() | {f"{metric}_sd": own.seed_sd()[metric]}
         row.pooled |= {name: scores.get(name, nan) for name in names} | {"p": p, "seeds": own.seeds}
         row.is_worse = p <= 1 - LEVEL
-    return len(results[0].patients)
+    return {row.name: own for (row, _), own in zip(whole, results, strict=True)}
 
 
 def _on_every_set(row: Row, test_sets: list[str], metric: str) -> list[Run]:
     """The runs of the seeds that were run on every test set; none if the metric was withheld."""
-    lacking = [run for run in row.runs if metric not in run.metrics]
-    if len(lacking) == len(row.runs) or any("withheld" in run.tags for run in lacking):
+    runs = [run for run in row.runs if run.condition.test_beats in test_sets]
+    lacking = [run for run in runs if metric not in run.metrics]
+    if len(lacking) == len(runs) or any("withheld" in run.tags for run in lacking):
         return []
-    seeds = [own for own in grouped(row.runs, lambda run: run.seed) if len(own) == len(test_sets)]
+    seeds = [own for own in grouped(runs, lambda run: run.seed) if len(own) == len(test_sets)]
     runs = [run for own in seeds for run in own]
     return sorted(runs, key=lambda run: (run.seed, test_sets.index(run.condition.test_beats)))
