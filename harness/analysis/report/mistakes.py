@@ -2,6 +2,8 @@
 
 from functools import cache
 
+import pandas as pd
+
 from components import datasets
 from components.errors import InputError
 from components.labels import REJECTED
@@ -13,6 +15,12 @@ KINDS = 4
 HALF_SPAN_S = 2.0
 
 
+def wrong_beats(predictions: pd.DataFrame) -> pd.DataFrame:
+    """The beats that were mislabelled, missed or falsely found. A rejected one is no error."""
+    answered = predictions[predictions["predicted"] != REJECTED]
+    return answered[answered["true"] != answered["predicted"]]
+
+
 @charts.styled
 def mistakes(run: Run) -> bytes | None:
     """An example of each of the commonest mistakes, from the record that has most of it.
@@ -20,9 +28,7 @@ def mistakes(run: Run) -> bytes | None:
     The store holds no signals, so they are read from the dataset. Nothing is downloaded for this.
     """
     predictions = run.predictions()
-    wrong = predictions[
-        (predictions["true"] != predictions["predicted"]) & (predictions["predicted"] != REJECTED)
-    ]
+    wrong = wrong_beats(predictions)
     if wrong.empty:
         return None
     config = run.config()

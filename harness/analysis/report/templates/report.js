@@ -1,5 +1,5 @@
 // A heading sorts its table: figures best first, text from A; again reverses it. Blanks stay last.
-for (const heading of document.querySelectorAll(".sortable th")) {
+for (const heading of document.querySelectorAll("th")) {
   const button = document.createElement("button");
   button.append(...heading.childNodes);
   heading.append(button);
