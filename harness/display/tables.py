@@ -32,7 +32,7 @@ _LATEX = {
 } | {character: f"\\{character}" for character in "&%$#_{}"}
 # A plain article's line, and the gap between columns, in digits of the tables' small font.
 LINE_WIDTH, COLUMN_GAP = 80, 1.4
-PAGE_LINES = 59
+PAGE_LINES = 62
 CITATION_MARK = " [00]"
 
 
@@ -78,17 +78,18 @@ class Table:
         body = [list(map(latex_text, cells)), *typeset.to_numpy().tolist()]
         for row in self.citations:
             cells.iloc[row, 0] += CITATION_MARK
-        heights = [1] * len(body)
-        for column, (name, width) in enumerate(_fitted_widths(cells).items()):
-            ragged = r"\raggedleft" if alignment[column] == "r" else r"\raggedright"
+        widths, heights = _fitted_widths(cells), [1] * len(body)
+        for place, (name, width) in enumerate(widths.items()):
+            ragged = r"\raggedleft" if alignment[place] == "r" else r"\raggedright"
             for row, text in enumerate([name, *cells[name]]):
                 if len(text) > width:
                     heights[row] = max(heights[row], len(textwrap.wrap(text, width)))
                     box = rf"\parbox[{'t' if row else 'b'}]{{{width / 2:g}em}}"
-                    body[row][column] = rf"{box}{{{ragged}\strut {body[row][column]}\strut}}"
-        header, *rows = (" & ".join(row) + r" \\" for row in body)
+                    body[row][place] = rf"{box}{{{ragged}\strut {body[row][place]}\strut}}"
+        header, *rows = (" & ".join(own) + r" \\" for own in body)
         label = "-".join(re.findall("[a-z0-9]+", self.title.lower()))
-        lines = [r"\begin{table}", r"\centering\footnotesize\setlength{\tabcolsep}{3pt}"]
+        gap = "{1.5pt}" if _is_too_wide(widths) else "{3pt}"
+        lines = [r"\begin{table}", r"\centering\footnotesize\setlength{\tabcolsep}" + gap]
         lines += [rf"\caption{{{latex_text(self.title)}}}", rf"\label{{tab:{label}}}"]
         lines += [r"\begin{tabular}{@{}" + alignment + "@{}}", r"\toprule", header, r"\midrule"]
         lines += [*rows, r"\bottomrule", r"\end{tabular}"]
@@ -106,18 +107,26 @@ def _fitted_widths(cells: pd.DataFrame) -> dict[str, int]:
     """Each column's width in characters, narrowed until the table fits or nothing can wrap."""
     texts = {name: [name, *cells[name]] for name in cells}
     widths = {name: max(map(len, own)) for name, own in texts.items()}
-    # Capitals are wider than digits, so a word gets one character to spare.
-    words = {name: 1 + max(map(len, " ".join(own).split(" "))) for name, own in texts.items()}
+    words = {name: max(map(_word_width, " ".join(own).split(" "))) for name, own in texts.items()}
     figures = {
         name: max(map(len, texts[name][1:]), default=0) for name in cells if is_figures(cells[name])
     }
-    while sum(widths.values()) + COLUMN_GAP * (len(widths) - 1) > LINE_WIDTH:
+    while _is_too_wide(widths):
         if not (loose := [name for name in cells if widths[name] > words[name]]):
             break
         # A mean is parted from its SD only when no name or heading can wrap any more.
         loose = [name for name in loose if widths[name] > figures.get(name, 0)] or loose
         widths[max(loose, key=lambda name: widths[name] / words[name])] -= 1
     return widths
+
+
+def _is_too_wide(widths: dict[str, int]) -> bool:
+    return sum(widths.values()) + COLUMN_GAP * (len(widths) - 1) > LINE_WIDTH
+
+
+def _word_width(word: str) -> int:
+    """A word's width in digits, with room to spare. Capitals and some signs are wider."""
+    return len(word) + 1 + len(re.findall("[A-Zmw<>+=%]", word)) // 2
 
 
 def to_csv(table: pd.DataFrame) -> str:
