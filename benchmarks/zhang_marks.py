@@ -84,7 +84,7 @@ def _scores(beats: pd.DataFrame, predicted: np.ndarray) -> dict[str, str]:
     hits = beats.assign(percent=100.0 * (beats["true"] == predicted))
     by_class = hits.groupby("true")["percent"].mean()[list(CLASSES)]
     by_record = hits.groupby(["true", "record"])["percent"].mean()
-    scores = {"g-Se": by_class.prod() ** (1 / len(CLASSES))}
+    scores = {"g-mean": by_class.prod() ** (1 / len(CLASSES))}
     scores |= {f"Se {name}": by_class[name] for name in CLASSES}
     scores |= {f"{name} in {record}": by_record[name, record] for name, record in WATCHED}
     return {heading: f"{value:.1f}" for heading, value in scores.items()}

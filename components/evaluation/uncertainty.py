@@ -227,10 +227,15 @@ def against_the_best(runs: Sequence[Confusions], metric: str) -> np.ndarray:
     pairs, resamples = _pairs_and_resamples(len(runs))
     tests = (paired_difference(runs[best], runs[place], resamples) for place in others)
     raw = np.array([test.loc[metric, "p"] for test in tests])
-    order = np.argsort(raw, kind="stable")
-    corrected = np.maximum.accumulate(raw[order] * (pairs - np.arange(len(raw))))
-    found[np.array(others)[order]] = np.minimum(corrected, 1)
+    found[others] = holm(raw, pairs)
     return found
+
+
+def holm(p: np.ndarray, tests: int) -> np.ndarray:
+    """These p-values after Holm's correction for so many tests."""
+    order = np.argsort(p, kind="stable")
+    corrected = np.maximum.accumulate(p[order] * (tests - np.arange(len(p))))
+    return np.minimum(corrected, 1)[np.argsort(order)]
 
 
 def least_p(methods: int) -> float:

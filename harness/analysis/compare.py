@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from components.errors import InputError
 from components.evaluation.uncertainty import (
     Confusions,
     deciding_patient,
+    holm,
     paired_difference,
     patient_contributions,
 )
@@ -17,7 +17,7 @@ from harness.analysis.boards import SHORT_ID, title_of
 from harness.analysis.confusions import confusions_of
 from harness.analysis.leaderboard import MESSAGE_SEPARATOR
 from harness.analysis.methods import Row
-from harness.analysis.rendering import ASSISTANCE_NOTE, SEEDS_NOTE, Footnotes, Scores, method_table
+from harness.analysis.rendering import ASSISTANCE_NOTE, Footnotes, Scores, method_table, seeds_note
 from harness.display.notation import UNDEFINED, figure, heading, mean_and_sd, p_value
 from harness.display.tables import Table
 from harness.store.run import Run
@@ -64,7 +64,9 @@ def compare_runs(methods: Sequence[Sequence[Run]], metric: str) -> pd.DataFrame:
         table = pd.concat(pairs, keys=names[1:], names=["run"])
         if "p" in table:
             table["p_uncorrected"] = table["p"]
-            table["p"] = table["p"].groupby("metric").transform(_holm)
+            table["p"] = (
+                table["p"].groupby("metric").transform(lambda p: holm(p.to_numpy(), len(p)))
+            )
         shown = [_ablation_table(rows, confusions, table.xs(metric, level=1), metric, unlike)]
     table.attrs["warnings"] = [*(text for row in rows for text in row.caveats), *unlike]
     table.attrs["tables"] = [each.as_plain() for each in shown if len(each.cells)]
@@ -93,7 +95,7 @@ def _tables_of_two(
     (a, b), footnotes = confusions, Footnotes(rows)
     notes = [_introduction("A", rows[0], footnotes), _introduction("B", rows[1], footnotes)]
     if any(len(row.runs) > 1 for row in rows):
-        notes.append(SEEDS_NOTE)
+        notes.append(seeds_note(rows))
     if any(row.runs[0].condition.budget for row in rows):
         notes.append(f"Both are scored on the {_beats(a):,} beats whose labels neither was given.")
     notes += [*footnotes.notes, *(f"Caveat: {text}" for text in caveats)]
@@ -128,13 +130,6 @@ def _ablation_table(
     table.notes = [shared if note == ASSISTANCE_NOTE else note for note in table.notes]
     table.notes += [f"Caveat: {text}" for text in caveats]
     return table
-
-
-def _holm(p: pd.Series) -> np.ndarray:
-    """p-values after Holm's correction for their number."""
-    order = np.argsort(p.to_numpy(), kind="stable")
-    corrected = np.maximum.accumulate(p.to_numpy()[order] * np.arange(len(p), 0, -1))
-    return np.minimum(corrected, 1)[np.argsort(order)]
 
 
 def _beats(confusions: Confusions) -> int:

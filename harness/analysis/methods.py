@@ -10,6 +10,7 @@ from harness.display.notation import SECONDS
 from harness.store.run import Run
 
 Item = TypeVar("Item")
+LOWER_IS_BETTER = (*SECONDS, "fpr_S", "fpr_V", "n_parameters")
 
 
 @dataclass
@@ -72,10 +73,10 @@ def value_of(run: Run, metric: str) -> float:
 
 
 def best_first(score: float, metric: str) -> tuple[bool, float]:
-    """A key that sorts the highest score or the shortest time first, and what is undefined last."""
+    """A key that sorts the best value of a metric first, and what is undefined last."""
     if isnan(score):
         return True, 0
-    return False, score if metric in SECONDS else -score
+    return False, score if metric in LOWER_IS_BETTER else -score
 
 
 def usual_metric(runs: Sequence[Run]) -> str:

@@ -195,10 +195,10 @@ def test_readings_give_a_range_and_name_the_figures_outside_it():
     ]
     table = readings.table(spans := readings.spans(runs))
     assert table.cells.iloc[:, 1:].to_numpy().tolist() == [
-        ["g-Se", "86.7", "76.0", "76.0–80.0", "yes"],
+        ["g-mean", "86.7", "76.0", "76.0–80.0", "yes"],
         ["Se S", "79.1", "70.0", "70.0–85.0", ""],
     ]
     assert len(readings.chart(spans).axes[0].get_yticks()) == 2
     page = published.page(runs)
     assert "1 of these 2 published figures lie outside" in page and "2014, 2 of 8" in page
-    assert re.search(r"with its own settings \| .*search=table \| g-Se \| 86.7 \| 80.0", page)
+    assert re.search(r"with its own settings \| .*search=table \| g-mean \| 86.7 \| 80.0", page)
