@@ -7,6 +7,7 @@ import pandas as pd
 
 from components.errors import InputError
 from components.evaluation.uncertainty import (
+    RESAMPLES,
     Confusions,
     deciding_patient,
     holm,
@@ -117,7 +118,9 @@ def _ablation_table(
     further = [name for name in BY_CLASS if all(name in metrics for metrics in stored)]
     for row, own in zip(rows, confusions, strict=True):  # on the beats that all are scored on
         row.pooled = own.by_repeat().mean().to_dict() | own.seed_sd().add_suffix("_sd").to_dict()
-    texts = pd.DataFrame(_difference(metric, row) for _, row in differences.iterrows())
+    texts = pd.DataFrame(
+        _difference(metric, row, len(rows) - 1) for _, row in differences.iterrows()
+    )
     columns: dict[str, Scores | list[str]] = {"Id": [row.runs[0].id[:SHORT_ID] for row in rows]}
     columns[heading(metric)] = Scores(metric, rows)
     for name, column in texts.rename(columns={"A − B": "First − this"}).items():
@@ -205,12 +208,12 @@ def _row(name: str, row: pd.Series, spreads: Sequence[pd.Series]) -> dict[str, s
     } | _difference(name, row)
 
 
-def _difference(name: str, row: pd.Series) -> dict[str, str]:
+def _difference(name: str, row: pd.Series, tests: int = 1) -> dict[str, str]:
     ends = [figure(name, row.get(end), signed=True) for end in ("low", "high")]
     return {
         "A − B": figure(name, row["difference"], signed=True),
         "95% interval": " to ".join(ends) if "low" in row else UNDEFINED,
-        "p": p_value(row.get("p")),
+        "p": p_value(row.get("p"), max(tests / (RESAMPLES + 1), 0.001)),
     }
 
 

@@ -31,7 +31,7 @@ METRICS = ("gmean_se", "bcr", "accuracy", "macro_f1", "se_S", "ppv_S", "se_V", "
 METRICS_IF_ANY = ("rejected", "total_s")
 CHARTED_METHODS = 20  # of each board; more names would not be legible
 DETAILED_RUNS = 12  # of each board
-RANKED_METHODS = 8  # of each board; with many more, no test could tell them apart
+RANKED_METHODS = 12  # of each board; with many more, no test could tell them apart
 HEAT_MAPS = (("feature", "classifier"), ("feature", "distance"))
 
 
