@@ -1,6 +1,6 @@
 """Correcting a model's answers for the beats that are like those an expert has labelled."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from math import ceil
 
@@ -40,7 +40,10 @@ class SimilarBeats:
     def __post_init__(self) -> None:
         require_choice("assist.adaptive", self.adaptive, (True, False))
 
-    def __call__(self, case: Case, expert: Expert) -> np.ndarray:
+    def __call__(
+        self, case: Case, expert: Expert, earlier: Mapping[int, str | None] | None = None
+    ) -> np.ndarray:
+        """`earlier` has the answers of past rounds, by row. They only steer the questions."""
         if not expert.remaining:
             return case.predicted
         require_finite_scores("the model", case.scores.to_numpy())
@@ -53,7 +56,7 @@ class SimilarBeats:
             for beat in _clusters(beats, expert.allowed, expert.remaining)[0]:
                 expert.ask(beat)
         else:
-            self._ask_one_by_one(expert, beats, prior, classes)
+            self._ask_one_by_one(expert, beats, prior, classes, earlier or {})
         given = {beat: answer for beat, answer in expert.answers.items() if answer}
         if not given:
             return case.predicted
@@ -72,10 +75,26 @@ class SimilarBeats:
         return np.where(stays, REJECTED, classes[(prior + np.vstack(moves)).argmax(axis=1)])
 
     def _ask_one_by_one(
-        self, expert: Expert, beats: BeatPoints, prior: np.ndarray, classes: np.ndarray
+        self,
+        expert: Expert,
+        beats: BeatPoints,
+        prior: np.ndarray,
+        classes: np.ndarray,
+        earlier: Mapping[int, str | None],
     ) -> None:
         centres, sizes = _clusters(beats, expert.allowed, CLUSTERS)
         scores, covariance = prior[centres], beats.at(centres).likeness(beats.at(centres))
+        if earlier:
+            asked = np.array(sorted(earlier))[:: ceil(len(earlier) / MOST_ANSWERS)]
+            errors = np.zeros_like(prior[asked])
+            for place, beat in enumerate(asked):
+                if earlier[beat]:
+                    errors[place] = (classes == earlier[beat]) - prior[beat]
+            known = beats.at(asked)
+            likeness = known.likeness(beats.at(centres))
+            noisy = known.likeness(known) + ANSWER_VARIANCE * np.eye(len(asked))
+            pulls = np.linalg.solve(noisy, likeness).T
+            scores, covariance = scores + pulls @ errors, covariance - pulls @ likeness
         is_open = np.ones(len(centres), bool)
         for _ in range(min(expert.remaining, len(centres))):
             variance = covariance.diagonal() + ANSWER_VARIANCE
