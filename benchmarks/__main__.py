@@ -14,7 +14,7 @@ BENCHMARKS = (
     "boosting",
     "waves",
     "detection",
-    "one_lead",
+    "builtin",
     "zhang_marks",
     "intervals",
     "copies",

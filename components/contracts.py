@@ -93,7 +93,11 @@ class FeatureSet(Protocol):
 
 @runtime_checkable
 class Frugal(Protocol):
-    """A feature set that needs no second lead, or no copy of the signals, says so."""
+    """A feature set that needs no second lead, or no copy of the signals, says so.
+
+    One whose features do not depend on the signals' gain may also set `any_gain`. Its models then
+    take a file of raw counts.
+    """
 
     one_lead_will_do: bool
     only_reads: bool

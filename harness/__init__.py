@@ -8,6 +8,7 @@ file or setting raises `harness.InputError`. Each function imports what it needs
 so that `import harness` is quick and changes nothing in your process.
 """
 
+from harness.api.recordings import predict
 from harness.api.experiments import audit, load, run, score
 from harness.api.results import compare, explain, leaderboard, rank
 from harness.api.studies import bundle, verify
@@ -27,6 +28,7 @@ __all__ = [
     "explain",
     "leaderboard",
     "load",
+    "predict",
     "rank",
     "run",
     "score",

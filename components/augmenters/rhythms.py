@@ -10,8 +10,11 @@ from scipy.ndimage import gaussian_filter1d
 
 SHORTEST_S = 0.28  # the ventricles cannot beat again sooner
 EPISODE_BEATS = 70
+# The shares of patients who exercise, and whose rate follows their breathing closely.
+EXERCISING, BREATHING_DEEPLY = 0.12, 0.12
+FASTEST_SINUS_S = (0.29, 0.48)  # at the peak of exercise
 # How common each kind of episode is, over all patients. One patient has few of the kinds.
-KINDS = {"sinus": 0.5, "atrial": 0.7, "ventricular": 0.7, "fibrillation": 0.4, "flutter": 0.05}
+KINDS = {"sinus": 0.5, "atrial": 0.7, "ventricular": 0.7, "fibrillation": 0.55, "flutter": 0.2}
 
 
 class Beat(NamedTuple):
@@ -52,6 +55,8 @@ class _Heart:
         # A sick sinus node is so slow that an atrial focus at an ordinary rate takes over.
         self.is_sick = uniform() < 0.07
         self.sinus_s = uniform(1.3, 2.2) if self.is_sick else self._log_uniform(0.55, 1.3)
+        self.exercises = not self.is_sick and uniform() < EXERCISING
+        self.breathes_deeply = not self.is_sick and uniform() < BREATHING_DEEPLY
         self.now_s = self.sinus_s  # as the rate drifts
         self.sinus = self._sinus_intervals()
         # An atrial beat's interval, over the sinus one.
@@ -63,7 +68,10 @@ class _Heart:
         self.dropped = 0.03 if uniform() < 0.1 else 0.0  # the share of sinus beats that are blocked
 
     def beats(self) -> Iterator[Beat]:
-        shares = self.random.dirichlet(list(KINDS.values()))
+        is_healthy = self.exercises or self.breathes_deeply
+        shares = self.random.dirichlet(
+            list((KINDS | {"sinus": 6} if is_healthy else KINDS).values())
+        )
         while True:
             kind = "atrial" if self.is_sick else self.random.choice(list(KINDS), p=shares)
             left = 10 + self.random.exponential(EPISODE_BEATS)
@@ -80,7 +88,7 @@ class _Heart:
 
     def _atrial(self) -> Iterator[list[Beat]]:
         """Early beats, alone or in runs, each of which resets the sinus node."""
-        run = self.random.choice([1, 1, 1, 1, 1, 1.3, 2, 4, 15, 60])  # its mean length
+        run = self.random.choice([1, 1, 1, 1, 1, 1, 1.3, 2, 4, 15, 60, 300])  # its mean length
         for gap in self._gaps():
             if self.is_sick:
                 gap, run = 1 + gap // 20, max(min(run, 8), 3)
@@ -104,6 +112,7 @@ class _Heart:
             sinus_s = next(self.sinus)
             count = self.random.geometric(1 / run)
             intervals = self.ventricular_s * self.random.lognormal(0, 0.06, count)
+            intervals *= min(1.15 * self.now_s / self.sinus_s, 1)
             waits = -np.cumsum(intervals) % sinus_s
             ectopic = [Beat(i, "ventricular", w) for i, w in zip(intervals, waits, strict=True)]
             if waits[-1] > 0.45:  # the ventricles have recovered, so there is no pause
@@ -141,15 +150,30 @@ class _Heart:
         """Yield sinus intervals that wander, sometimes change level, and vary with breathing."""
         wander, scatter = self._log_uniform(0.004, 0.025), self._log_uniform(0.005, 0.03)
         depth, breath_beats = self._log_uniform(0.004, 0.1), self.random.uniform(3, 8)
-        swing = self.random.uniform(0.02, 0.25)
+        if self.breathes_deeply:
+            depth = self.random.uniform(0.1, 0.25)
+        swing, calms = self.random.uniform(0.02, 0.25), self._calm()
+        peak_s = min(self.random.uniform(*FASTEST_SINUS_S), 0.7 * self.sinus_s)
         drift, phase, aim, speed = 0.0, 0.0, 0.0, 0.03
         while True:
             if self.random.uniform() < 0.015:
                 aim, speed = self.random.normal(0, swing), self._log_uniform(0.03, 0.4)
             drift += speed * (aim - drift) + self.random.normal(0, wander)
             phase += 2 * np.pi / breath_beats * self.random.uniform(0.6, 1.4)
-            self.now_s = self.sinus_s * np.exp(drift)
-            yield self.now_s * np.exp(depth * np.sin(phase) + self.random.normal(0, scatter))
+            # Effort steadies the heart as it quickens it.
+            calm = next(calms)
+            rested_s = self.sinus_s * np.exp(drift)
+            self.now_s = peak_s * (rested_s / peak_s) ** calm
+            # Breathing in quickens the heart by degrees, and breathing out slows it at once.
+            breath = np.sin(phase) + 0.3 * np.sin(2 * phase)
+            yield self.now_s * np.exp(calm * (depth * breath + self.random.normal(0, scatter)))
+
+    def _calm(self) -> Iterator[float]:
+        """Yield how far the heart is from its greatest effort: 1 at rest, and near 0 at the peak."""
+        place, width = self.random.uniform(-400, 0), self._log_uniform(100, 400)  # in beats
+        while True:
+            place += 1
+            yield 1 - 0.95 * self.exercises * np.exp(-((place / width) ** 2))
 
     def _log_uniform(self, least: float, most: float) -> float:
         """A random number that is uniform on a logarithmic scale."""

@@ -20,14 +20,17 @@ from components.augmenters.beat_parts import (
     widened,
 )
 from components.augmenters.rhythms import Rhythm, simulated_rhythm
+from components.augmenters.spoiling import excerpt, on_one_lead, with_artefacts
 from components.errors import require_positive
 from components.recording import Recording
 from components.signal.filters import clean
 
-BEATS_PER_RECORD = 600
+BEATS_PER_RECORD = 450
 MARGIN_S = 3
 MOST_FOCI = 3
 ABERRANT = 0.45  # the share of records in which early atrial beats are conducted abnormally
+DRIFTING = 0.35  # the share of records in which the usual beat slowly changes its shape
+ONE_LEAD = 0.2  # the share of long records; most short ones have one lead
 FLUTTER_HZ, FIBRILLATION_HZ = 4.5, 6.5
 
 
@@ -36,23 +39,28 @@ class SplicedRhythms:
     """An augmenter that splices the beats of one real record into simulated rhythms.
 
     The rhythms have runs, bigeminy, pauses, fibrillation and other rates. A record with almost no
-    sinus beats gives no new records.
+    sinus beats gives no new records. Short excerpts of the made records and of the real one, most
+    on one lead and many with artefacts, stand for recordings that are made at home.
 
     Parameters
     ----------
     amount : how many beats to make for each of the record's own, rounded up to whole records.
+    excerpts : how many short recordings to add for each made record.
     """
 
     amount: float = 2.0
     seed: int = 0
+    excerpts: int = 1
 
     def __post_init__(self) -> None:
         require_positive("augment.amount", self.amount)
+        require_positive("augment.excerpts", self.excerpts or None, whole=True, or_null=True)
 
     def __call__(
         self, recording: Recording, symbols: np.ndarray
     ) -> Iterator[tuple[Recording, np.ndarray]]:
-        parts = BeatParts.of(recording.resampled(FS).filtered(clean), symbols)
+        real = recording.resampled(FS).filtered(clean)
+        parts = BeatParts.of(real, symbols)
         if parts is None:
             return
         random = np.random.default_rng([self.seed, *recording.beats[:100]])
@@ -60,7 +68,19 @@ class SplicedRhythms:
             rhythm = simulated_rhythm(BEATS_PER_RECORD, random)
             signals, beats = _spliced(parts, rhythm, random)
             made = np.select([rhythm.is_atrial, rhythm.is_ventricular], ["A", "V"], parts.symbol)
-            yield Recording(dict(zip(recording.leads, signals, strict=True)), FS, beats), made
+            whole = Recording(dict(zip(recording.leads, signals, strict=True)), FS, beats)
+            yield on_one_lead(whole, random) if random.uniform() < ONE_LEAD else whole, made
+            for _ in range(self.excerpts):
+                source = (real, symbols) if random.uniform() < 0.5 else (whole, made)
+                short, own = excerpt(*source, random)
+                if random.uniform() > ONE_LEAD:
+                    short = on_one_lead(short, random)
+                if len(own) >= FEWEST_BEATS:
+                    yield (
+                        with_artefacts(short, own, random)
+                        if random.uniform() < 0.7
+                        else (short, own)
+                    )
 
 
 def _spliced(parts: BeatParts, rhythm: Rhythm, random: Generator) -> tuple[np.ndarray, np.ndarray]:
@@ -69,6 +89,8 @@ def _spliced(parts: BeatParts, rhythm: Rhythm, random: Generator) -> tuple[np.nd
     # Real beats in their order bring their own drift and noise.
     rows = (random.integers(len(parts.atrial)) + np.arange(len(beats))) % len(parts.atrial)
     p_waves, complexes = parts.atrial[rows], parts.ventricular[rows]
+    if random.uniform() < DRIFTING:
+        complexes = complexes + _drift(np.median(complexes, axis=0), len(beats), random)
     count = random.integers(1, MOST_FOCI + 1)
     foci = random.choice(count, len(beats), p=random.dirichlet(np.ones(count)))
 
@@ -94,6 +116,8 @@ def _spliced(parts: BeatParts, rhythm: Rhythm, random: Generator) -> tuple[np.nd
 def _atria(p_waves: np.ndarray, rhythm: Rhythm, foci: np.ndarray, random: Generator) -> np.ndarray:
     usual = np.median(p_waves, axis=0)
     made = p_waves + _scaled(rhythm.slowness, rotated(usual, 1.2, random) - usual)
+    if random.uniform() < DRIFTING:  # at a high rate, the P wave merges with the T wave before it
+        made += _scaled(np.clip(-rhythm.slowness / 0.3, 0, 1), ectopic_p(usual, random) - usual)
     for focus in np.unique(foci):
         made[rhythm.is_atrial & (foci == focus)] += ectopic_p(usual, random) - usual
     made[rhythm.is_ventricular] = 0
@@ -142,6 +166,16 @@ def _conduction_changes(usual: np.ndarray, rhythm: Rhythm, random: Generator) ->
             shorter_than(limit_s) * rhythm.is_atrial, random.uniform(0.1, 0.9) * block
         )
     return changes
+
+
+def _drift(usual: np.ndarray, beats: int, random: Generator) -> np.ndarray:
+    """A change of axis, width and ST segment that comes and goes over many beats."""
+    changed = rotated(stretched(usual, random.uniform(0.9, 1.35)), random.uniform(0.1, 0.6), random)
+    st_segment = ramp(0.04, 0.04) * (1 - ramp(0.33, 0.12))
+    st_mv = np.abs(usual).max(axis=1) * random.normal(0, 0.25, len(usual))
+    middle, width = random.uniform(0, beats), random.uniform(25, 200)
+    amounts = np.exp(-(((np.arange(beats) - middle) / width) ** 2))
+    return _scaled(amounts, changed - usual + np.outer(st_mv, st_segment))
 
 
 def _noise(samples: np.ndarray, random: Generator) -> np.ndarray:

@@ -38,6 +38,15 @@ def signature(leads: Sequence[np.ndarray], fs: float, beats: np.ndarray) -> Sign
     digests = [hashlib.sha256(lead.astype(np.float32).tobytes()).hexdigest() for lead in live]
     series = {f"peaks{number}": _peaks(lead, fs) for number, lead in enumerate(live)}
     series["beats"] = np.unique(beats) / fs
+    return _signature(digests, series)
+
+
+def beat_signature(times_s: np.ndarray) -> Signature:
+    """The signature of a record of which only the beat times are compared."""
+    return _signature([], {"beats": times_s})
+
+
+def _signature(digests: list[str], series: Mapping[str, np.ndarray]) -> Signature:
     return {"digests": np.array(digests, dtype="U64")} | {
         name: np.stack([times, _surprise(times)])
         for name, times in series.items()

@@ -1,4 +1,5 @@
 # Each beat against its own patient's rhythm and dominant beat
 _target_: components.features.PatientRelative
 extended: true
-chosen_on: [mitdb, svdb20, cpsc6]
+drifting: true
+chosen_on: [mitdb, svdb20, cpsc6, qtdb29, cinc220]

@@ -15,6 +15,7 @@ Start here (dataset=demo is simulated, and needs no download):
   python -m harness dataset=demo                      one run
   python -m harness -m classifier=opf,svm feature=c,d   every combination, on MIT-BIH
   python -m harness pipeline=zhang2014                a published method
+  python -m harness predict builtin FILE              label your own recording
   python -m harness sweep=papers                      a named sweep
 
 A run is one option of each group (dataset, labels, split, feature, selector,
@@ -35,7 +36,7 @@ Commands, each with its own --help:
   bundle        a study in one zip, for a reviewer or a co-author
   verify        compute a bundle's figures again
   score         score predictions that were made elsewhere
-  predict       label a new recording with a saved model
+  predict       label a recording, with the built-in model or one of yours
   ui            open MLflow's UI on this machine
 
 Options of a run:
@@ -236,8 +237,8 @@ def make_parsers() -> dict[str, ArgumentParser]:
     add("--name", help="the run's name; by default, the file's")
 
     add = verb("predict", "Find and classify the beats of recordings. For research, not diagnosis.")
-    add("run", metavar="RUN", help=f"{RUN_HELP}; it must have had save_model=true")
-    add("records", nargs="+", metavar="RECORD", help="a WFDB record, or an EDF, CSV or text file")
+    add("run", metavar="MODEL", help=f"builtin; or {RUN_HELP}, if it had save_model=true")
+    add("records", nargs="+", metavar="RECORD", help="a WFDB record, or an EDF, BDF, CSV, text, .mat or .npy file")
     add("--out", type=Path, default=Path(), metavar="DIR", help="by default, this folder")
     add(
         "--beats",
@@ -245,12 +246,11 @@ def make_parsers() -> dict[str, ArgumentParser]:
         help="how to find the beats; by default the run's detector, or multilead",
     )
     add("--leads", metavar="A,B", help="the names of the record's leads A and B")
-    add("--fs", type=float, metavar="HZ", help="the rate of a text file with no column of times")
+    add("--fs", type=float, metavar="HZ", help="the rate, if the file states none or a wrong one")
     add("--picture", choices=["png", "pdf", "svg"], default="png", help="the picture's format")
-    add("--unit", metavar="UNIT", help="V, mV or uV, for a file that states none")
-    either = parsers["predict"].add_mutually_exclusive_group().add_argument
-    either("--ask", type=int, metavar="N", help="also write a page that asks about N beats")
-    either("--answers", type=Path, metavar="FILE", help="label again, with that page's answers")
+    add("--unit", metavar="UNIT", help="V, mV or uV, if the file states none or a wrong one")
+    add("--ask", type=int, metavar="N", help="also write a page that asks about N more beats")
+    add("--answers", type=Path, metavar="FILE", help="label again, with that page's answers")
     add(
         "--trust",
         action="append",

@@ -218,26 +218,26 @@ def score_command(given: Namespace, options: Options) -> int:
 
 
 def predict_command(given: Namespace, options: Options) -> int:
-    from harness.analysis import stored
+    from harness.api.recordings import open_model
     from harness.labelling.predict import Reading, predict
 
     leads = given.leads and given.leads.split(",")
     reading = Reading(
         given.beats, leads, given.fs, given.unit, given.picture, given.ask, given.answers
     )
-    run = stored.find_model(stored.everything(given.store, given.experiment), given.run)
+    model = open_model(given.run, given.store, given.experiment, given.trust)
     failed = 0
-    for result in predict(run, given.records, given.out, reading, given.trust, options):
+    for result in predict(model, given.records, given.out, reading, options):
         if isinstance(result, InputError):
             show_error(result)
             failed += 1
         else:
-            show(result)
+            show(result.shown)
     if failed < len(given.records):
         closing = "For research, not diagnosis."
         if failed:
             closing = f"{failed} of {len(given.records)} could not be labelled. {closing}"
-        if run.condition.simulated:
+        if model.simulated:
             closing += " This model was trained on simulated data."
         print(closing)
     return 2 if failed else 0

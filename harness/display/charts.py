@@ -289,9 +289,9 @@ def trace(
     axes.set_ylabel("mV")
 
 
-def shade(axes: Any, start_s: float, stop_s: float, text: str) -> None:
-    """Grey out a stretch of a trace, and say why."""
-    axes.axvspan(start_s, stop_s, color=GREY, alpha=0.35, linewidth=0)
+def shade(axes: Any, start_s: float, stop_s: float, text: str, colour: str) -> None:
+    """Shade a stretch of a trace, and say why."""
+    axes.axvspan(start_s, stop_s, color=colour, alpha=0.3, linewidth=0)
     place = axes.get_xaxis_transform()
     if stop_s - start_s > np.ptp(axes.get_xlim()) / 6:  # or the words would cover beats
         axes.text((start_s + stop_s) / 2, 1.0, text, transform=place, ha="center", va="top")

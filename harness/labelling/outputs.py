@@ -1,5 +1,9 @@
 """The files that `predict` writes for a recording."""
 
+from harness.labelling.summary import FIBRILLATION
+from harness.labelling.models import Model
+from components.labels import LabelScheme
+from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -19,7 +23,7 @@ from harness.display.tables import to_csv
 from harness.store.saved_model import SavedModel
 
 ANNOTATOR = "pred"
-EXTENSIONS = (ANNOTATOR, "csv", "counts.csv", "unreadable.csv", *charts.FORMATS)
+EXTENSIONS = (ANNOTATOR, "csv", "counts.csv", "unreadable.csv", "summary.csv", *charts.FORMATS)
 # The note on the first mark of our annotation files. No file without it is ever replaced.
 SIGNATURE = "predicted by heartbeat-harness"
 QUALITY, UNREADABLE, READABLE = "~", 0x33, 0  # WFDB's symbol, and its subtypes
@@ -45,32 +49,27 @@ def place_for(path: Path, out: Path) -> Path:
 
 
 def files(
-    table: pd.DataFrame,
-    found: Found,
-    signals: Signals,
-    model: SavedModel,
-    simulated: bool,
-    form: str,
+    tables: Mapping[str, pd.DataFrame], found: Found, signals: Signals, model: Model, form: str
 ) -> dict[str, bytes]:
-    """The content of each output file, by its extension."""
+    """The content of each output file, by its extension. `tables` are those of the CSV files."""
+    beats, labels = tables["csv"], model.saved.labels
+    picture = _picture(beats, tables["unreadable.csv"], signals, model)
     return {
-        ANNOTATOR: _annotation_file(table, found, signals.fs, model),
-        "csv": to_csv(table.round({"time_s": 4})).encode(),
-        "counts.csv": to_csv(counts(table, model)).encode(),
-        "unreadable.csv": to_csv(found.stretches(signals.fs)).encode(),
-        form: charts.drawn(_picture(table, found, signals, model.leads[0], simulated), form),
+        ANNOTATOR: _annotation_file(beats, found, signals.fs, labels),
+        **{extension: to_csv(table).encode() for extension, table in tables.items()},
+        form: charts.drawn(picture, form),
     }
 
 
-def counts(table: pd.DataFrame, model: SavedModel) -> pd.DataFrame:
+def counts(table: pd.DataFrame, labels: LabelScheme) -> pd.DataFrame:
     found = table["predicted"].value_counts()
-    names = [*model.labels.classes, REJECTED] if REJECTED in found else model.labels.classes
+    names = [*labels.classes, REJECTED] if REJECTED in found else labels.classes
     return found.reindex(names, fill_value=0).rename_axis("class").reset_index()
 
 
-def _annotation_file(table: pd.DataFrame, found: Found, fs: float, model: SavedModel) -> bytes:
+def _annotation_file(table: pd.DataFrame, found: Found, fs: float, labels: LabelScheme) -> bytes:
     """A WFDB annotation file. Marks of signal quality enclose each unreadable stretch, for bxb."""
-    symbols = table["predicted"].map(model.labels.symbol_of)
+    symbols = table["predicted"].map(labels.symbol_of)
     marks = [(sample, symbol, 0) for sample, symbol in zip(table["sample"], symbols, strict=True)]
     for start, stop in found.unreadable:
         marks += [(start, QUALITY, UNREADABLE), (stop - 1, QUALITY, READABLE)]
@@ -90,15 +89,20 @@ def _annotation_file(table: pd.DataFrame, found: Found, fs: float, model: SavedM
 
 
 @charts.styled
-def _picture(
-    table: pd.DataFrame, found: Found, signals: Signals, lead: str, simulated: bool
-) -> Any:
+def _picture(table: pd.DataFrame, stretches: pd.DataFrame, signals: Signals, model: Model) -> Any:
     """A picture of ten-second strips of the record.
 
-    They show the longest unreadable stretch, an example of each class, and evenly spaced others.
+    They show the longest stretch of each kind that has no beats, an example of each class, and
+    evenly spaced others.
     """
     size, labels = round(STRIP_S * signals.fs), table.set_index("sample")["predicted"]
-    examples = [start for start, _ in sorted(found.unreadable, key=np.ptp)[-1:]]
+    ranked = stretches.assign(
+        is_urgent=stretches["reason"].str.contains(FIBRILLATION),
+        seconds=stretches["stop_s"] - stretches["start_s"],
+    ).sort_values(["is_urgent", "seconds"], ascending=False)
+    longest = ranked.drop_duplicates("reason")[: STRIPS // 2]
+    within_s = longest["start_s"] + longest["seconds"].clip(upper=STRIP_S) / 2
+    examples, lead = list((within_s * signals.fs).astype(int)), model.saved.leads[0]
     examples += [own.index[len(own) // 2] for _, own in labels.groupby(labels)]
     spread = np.linspace(0, signals.length - 1, STRIPS).astype(int)
     strips = sorted(list(dict.fromkeys(sample // size for sample in [*examples, *spread]))[:STRIPS])
@@ -107,11 +111,13 @@ def _picture(
     for axes, strip in zip(all_axes, strips, strict=True):
         span = range(strip * size, (strip + 1) * size)
         charts.trace(axes, signals.leads[lead], signals.fs, span, labels, unusual)
-        for (start, stop), reason in zip(found.unreadable, found.reasons, strict=True):
-            if (first := max(start, span.start)) < (last := min(stop, span.stop)):
-                charts.shade(axes, first / signals.fs, last / signals.fs, f"unreadable: {reason}")
+        for start_s, stop_s, reason in stretches.to_numpy():
+            first_s, last_s = max(start_s, span.start / signals.fs), min(stop_s, span.stop / signals.fs)
+            if first_s < last_s:
+                colour = charts.RED if FIBRILLATION in reason else charts.GREY
+                charts.shade(axes, first_s, last_s, reason, colour)
     all_axes[-1].set_xlabel("Time (s)")
-    trained = ", by a model trained on simulated data" if simulated else ""
+    trained = ", by a model trained on simulated data" if model.simulated else ""
     figure.suptitle(
         f"Record {signals.path.name}, lead {lead} ({signals.names.get(lead)}): "
         f"predicted classes{trained}. For research, not diagnosis."

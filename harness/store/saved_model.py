@@ -54,6 +54,12 @@ class SavedModel:
     def labels(self) -> LabelScheme:
         return legacy.label_scheme(self.config["labels"])
 
+    @property
+    def takes_any_gain(self) -> bool:
+        """Whether its features are the same, whatever the gain of the signals."""
+        extractors = (build(member.extraction) for member in feature_sets(self.config))
+        return all(getattr(own, "any_gain", False) for own in extractors)
+
     def read(self, path: Path, leads: Sequence[str] | None = None, **stated: Any) -> Signals:
         """A recording, read as the training records were unless `leads` are named."""
         dataset = self.config["dataset"]
@@ -119,7 +125,7 @@ class SavedModel:
                 )
         if is_short:
             caveat(
-                f"record {record} has one lead, and this model was trained on two: it errs more."
+                f"record {record} has one lead, on which this model errs more than on two."
             )
         return joined(tables, self.config)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from components.features.relative.drifting import drifting_rhythm
 from components.features.relative.episodes import relative_episodes
 from components.features.relative.shape import relative_shape
 from components.features.relative.timing import relative_rhythm
@@ -30,21 +31,25 @@ class PatientRelative:
     ----------
     extended : add columns for the bare P wave and for episodes. Models that release 1.0.0 saved
         have only the 82 others.
+    drifting : follow the usual rate and shape as they drift, and add columns for noise. Models
+        that release 1.1.0 saved do not.
     """
 
     extended: bool = False
+    drifting: bool = False
     one_lead_will_do = True  # a lead that is given twice has the features that it has alone
+    any_gain = True  # sizes count only against the patient's own
     only_reads = True  # it needs no copy of the signals, which for a day is half a gigabyte
 
     def __call__(self, recording: Recording) -> pd.DataFrame:
-        rhythm = relative_rhythm(recording)
+        rhythm = relative_rhythm(recording, self.drifting)
         beats = np.arange(len(recording.beats))
         stretches = np.array_split(beats, max(round(len(beats) / BEATS_PER_STRETCH), 1))
 
         def shape_features(rows: np.ndarray) -> pd.DataFrame:
             part = _excerpt(recording, rows) if len(stretches) > 1 else recording
             return relative_shape(
-                part.resampled(FS).filtered(clean), rhythm.iloc[rows], self.extended
+                part.resampled(FS).filtered(clean), rhythm.iloc[rows], self.extended, self.drifting
             )
 
         if len(stretches) > 1:
@@ -52,9 +57,12 @@ class PatientRelative:
         else:
             shapes = [shape_features(beats)]
         shape = pd.concat(shapes, ignore_index=True).add_prefix(f"{''.join(recording.leads)}.")
+        parts = [rhythm, shape]
         if self.extended:
-            return side_by_side(rhythm, shape, relative_episodes(recording))
-        return side_by_side(rhythm, shape)
+            parts.append(relative_episodes(recording))
+        if self.drifting:
+            parts.append(drifting_rhythm(rhythm))
+        return side_by_side(*parts)
 
 
 def _excerpt(recording: Recording, rows: np.ndarray) -> Recording:

@@ -13,6 +13,7 @@ from components.features.relative.comparing import (
     nearby_median,
     rms,
 )
+from components.features.relative.drifting import drifting_shape
 from components.features.relative.p_waves import relative_p_waves
 from components.features.shared_steps import cosine, ratio, side_by_side, unit
 from components.recording import Recording
@@ -21,7 +22,9 @@ WAVES_S = {"p": (-0.26, -0.07), "qrs": (-0.08, 0.10), "t": (0.12, 0.36)}
 ALIGNMENT_S = 0.03  # detectors and annotators put a beat this far from one another
 
 
-def relative_shape(recording: Recording, rhythm: pd.DataFrame, extended: bool) -> pd.DataFrame:
+def relative_shape(
+    recording: Recording, rhythm: pd.DataFrame, extended: bool, drifting: bool
+) -> pd.DataFrame:
     """Each beat's shape features, given its row of `relative_rhythm`."""
     rhythm = rhythm.reset_index(drop=True)
     recording = _without_flat_leads(recording)
@@ -53,6 +56,8 @@ def relative_shape(recording: Recording, rhythm: pd.DataFrame, extended: bool) -
     parts = [shape, relative_context(recording.rhythm_times_s, rhythm, waves["p"], shape)]
     if extended:
         parts.append(relative_p_waves(recording, rhythm, dominant, features["qrs_likeness"]))
+    if drifting:
+        parts.append(drifting_shape(waves, dominant))
     return side_by_side(*parts)
 
 

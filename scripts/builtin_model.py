@@ -1,0 +1,88 @@
+"""Trains the model that `predict builtin` uses, and writes it into the package: `make builtin`.
+
+$HARNESS_DATA must have mitdb, svdb, qtdb and cpsc2021, or folders like qtdb-sample that hold the
+records which conf/development.yaml names.
+"""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+import harness
+from components.datasets import WfdbFolder
+from components.datasets.copies import beat_signature
+from components.labels import BEAT_SYMBOLS
+from components.runtime.places import data_folder
+from harness.analysis import stored
+from harness.config.checks import named_sets
+from harness.labelling.models import BUILTIN_FOLDER, TRAINING_BEATS
+
+# Each database, with the sets of its records that the model learns from.
+TRAINING = {"mitdb": ["ds1", "ds2"], "svdb": ["svdb20"], "cpsc2021": ["cpsc6"], "qtdb": ["qtdb29"]}
+# CPSC's data_8_2 and data_8_3 are one patient. Any other record's name is its patient's.
+PATIENT = r"^(data_\d+|.+)"
+MODEL_FILES = ("MLmodel", "config.yaml", "estimator.skops", "probe.npz", "versions.txt")
+
+
+def gather(folder: Path) -> dict[str, str]:
+    """Copy the training records into one folder, and return each one's database."""
+    databases = {}
+    for database, sets in TRAINING.items():
+        sample = data_folder() / f"{database}-sample"
+        source = sample if sample.is_dir() else data_folder() / database
+        for pattern in (own for name in sets for own in named_sets()[name]["records"]):
+            if not (headers := sorted(source.glob(f"{pattern}.hea"))):
+                sys.exit(f"error: {source} lacks record {pattern}. Fetch it from PhysioNet.")
+            for header in headers:
+                databases[header.stem] = database
+                for ending in (".hea", ".dat", ".atr"):
+                    shutil.copyfile(header.with_suffix(ending), folder / (header.stem + ending))
+    return databases
+
+
+def rhythms(folder: Path, databases: dict[str, str]) -> dict[str, np.ndarray]:
+    """Each record's series of beat times, rounded so that they compress well."""
+    dataset, series = WfdbFolder(path=str(folder)), {}
+    for name, database in databases.items():
+        signals = dataset.signals(name)
+        times_s = dataset.annotations(signals).only(BEAT_SYMBOLS).samples / signals.fs
+        if (own := beat_signature(times_s).get("beats")) is not None:
+            steps = np.array([[1024], [16]])
+            series[f"record {name} of {database}"] = (np.rint(own * steps) / steps).astype("f4")
+    return series
+
+
+def main() -> None:
+    start = Path.cwd()
+    with TemporaryDirectory() as scratch:
+        os.chdir(scratch)  # so that the model's config has no path of this machine
+        folder = Path("training")
+        folder.mkdir()
+        databases = gather(folder)
+        harness.run(
+            "pipeline=relative",
+            "dataset=wfdb",
+            f"dataset.path={folder}",
+            f"dataset.patient='{PATIENT}'",
+            "split=records",
+            f"split.train=[{','.join(databases)}]",
+            "test_dataset=demo",  # a run needs a test; `python -m benchmarks builtin` is the real one
+            "name=builtin",
+            "save_model=true",
+            store=".",
+        )
+        [run] = stored.finished(".")
+        BUILTIN_FOLDER.mkdir(exist_ok=True)
+        for name in MODEL_FILES:
+            (BUILTIN_FOLDER / name).write_bytes(run.artifact(f"model/{name}"))
+        np.savez_compressed(BUILTIN_FOLDER / TRAINING_BEATS, **rhythms(folder, databases))  # type: ignore[arg-type]
+        os.chdir(start)
+    print(f"Trained on {len(databases)} records and {run.metrics['n_train']:,.0f} beats.")
+
+
+if __name__ == "__main__":
+    main()
