@@ -18,6 +18,12 @@ NOT_ECG = re.compile(
     r"|icp|press\w*|e[emo]g\d*|pcg|scg|bcg|eda|gsr|temp\w*|acc\w*|gyro\w*|thor\w*|abdo?|abdomen"
     r"|\w*flow|snor\w*|mark\w*|event\w*|trig\w*|status|batt\w*|hr|rr|st|pulse|quality"
 )
+# More names that are no ECG, which only new recordings are searched for. C3 and A1 may be one.
+ELECTRODE = r"(fp|af|ft|fc|cp|tp|po|[fcptoame])(\d\d?|z)"
+OTHER_SIGNAL = re.compile(
+    rf"{ELECTRODE}[-:/ ]({ELECTRODE}|ref|avg)|(fp[12z]|[fp][3478z]|t[3-8]|o[12z]|cz)|[lr]oc(\W.*)?"
+    r"|(.*[\W_])?(chin|legs?|nasal|position|bvp|atmung|puls|peaks?|heart.?rate|bpm)([\W_].*)?"
+)
 NO_NAME = re.compile(r"(record .*)?((signal|sig|channel|chan|ch|col|column|value)[ _]?)?\d*")
 MILLIVOLTS = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "nv": 1e-6}
 
@@ -64,6 +70,14 @@ def choose_leads(
         chosen[lead] = channel
         free.remove(channel)
     return chosen
+
+
+def is_ecg_name(name: str) -> bool | None:
+    """Whether a signal's name is that of an ECG; or None if the name does not tell."""
+    kind = _lead_name(name)
+    if kind is None or (not kind and OTHER_SIGNAL.fullmatch(name.casefold())):
+        return False
+    return True if kind else None
 
 
 def _rank_as_a(kind: str) -> tuple[bool, int, str]:

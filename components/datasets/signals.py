@@ -68,8 +68,9 @@ def at_rate_of_a(leads: dict[str, np.ndarray], rates: dict[str, float]) -> dict[
     return leads | {"B": moved}
 
 
-def require_bounded(samples: float, fs: float, file: Path) -> None:
-    """Refuse a lead whose rate or size is outside the limits, before it is read."""
+def require_bounded(samples: float, fs: float | None, file: Path) -> None:
+    """Refuse a lead whose size, or rate if known, is outside the limits, before it is read."""
+    fs = RATE_LIMITS_HZ[1] if fs is None else fs
     if not RATE_LIMITS_HZ[0] <= fs <= RATE_LIMITS_HZ[1]:
         raise InputError(
             f"{short_name(file)} gives its ECG a rate of {fs:g} Hz. "

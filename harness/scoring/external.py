@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from components.errors import InputError, caveat
+from components.evaluation.matching import match_window
 from components.labels import NO_BEAT, REJECTED, UNSCORED
 from components.runtime.progress import listener
 from components.runtime.sources import digest, source_digest
@@ -38,12 +39,19 @@ from harness.store.tracking import open_experiment
 TEST_BEAT_GROUPS = ("dataset", "test_dataset", "labels", "split", "noise")
 # The keys that are refused. Those that `load` takes, such as `feature`, are accepted and ignored.
 FITTING_KEYS = (*LEARNING_GROUPS, "distance", "assist", "augment", "save_model")
+USUAL_RATES_HZ = (100, 125, 128, 150, 180, 200, 250, 256, 257, 300, 360, 400, 500, 512, 1000, 1024)
 
 Source: TypeAlias = Path | pd.DataFrame
 
 
-def score(predictions: Any, words: Sequence[str], name: str | None, options: Options) -> Batch:
-    """Store files or tables of predictions as one run."""
+def score(
+    predictions: Any,
+    words: Sequence[str],
+    name: str | None,
+    options: Options,
+    classes: str | Sequence[str] | None = None,
+) -> Batch:
+    """Store files or tables of predictions as one run. `classes` names integer classes."""
     sources = list(predictions) if isinstance(predictions, list | tuple) else [predictions]
     if odd := [given for given in sources if not isinstance(given, str | PathLike | pd.DataFrame)]:
         raise InputError(
@@ -71,7 +79,9 @@ def score(predictions: Any, words: Sequence[str], name: str | None, options: Opt
         - {*catalogue.names}
     )
     known = replace(catalogue, names=[*catalogue.names, *trained])
-    seeds = _as_seeds(sources, lambda files: read_predictions(files, known, study.labels, rates))
+    seeds = _as_seeds(
+        sources, lambda files: read_predictions(files, known, study.labels, rates, classes)
+    )
     all_answers = [_answers(study, given) for _, given in seeds]
     contents = [digest(answers.to_csv(index=False)) for answers in all_answers]
 
@@ -190,6 +200,7 @@ def _answers(study: Study, given: pd.DataFrame) -> pd.DataFrame:
         for name, wanted in beats.groupby("record", sort=False):
             own = by_record.get(name, given[:0])
             own = own[own["fold"].isin([fold, -1])] if repeated else own
+            _require_own_rate(own["sample"].to_numpy(), name, study)
             _require_valid_samples(own, name, study)
             matched = study.testing.matched(name, own["sample"].to_numpy())
             matched = matched[
@@ -214,6 +225,29 @@ def _answers(study: Study, given: pd.DataFrame) -> pd.DataFrame:
     return answers.drop(columns="where").assign(
         predicted=answers["predicted"].mask(classless, REJECTED)
     )
+
+
+def _require_own_rate(samples: np.ndarray, record: str, study: Study) -> None:
+    """Refuse positions that miss the record's beats, but would meet them at another rate."""
+    reference = study.testing.references[record]
+    beats = reference.annotations.only(study.labels.beat_symbols).samples
+    if min(len(samples), len(beats)) < 20 or not beats[-1]:
+        return
+
+    def share_on_beats(rate: float) -> float:
+        moved, reach = samples * reference.fs / rate, match_window(reference.fs)
+        first, last = np.searchsorted(beats, [moved - reach, moved + reach + 1])
+        return float(np.mean(last > first))
+
+    by_last_beat = max(round(reference.fs * samples[-1] / beats[-1]), 1)
+    rate = max((*USUAL_RATES_HZ, by_last_beat), key=share_on_beats)
+    own, best = share_on_beats(reference.fs), share_on_beats(rate)
+    if best >= 0.85 and best - own >= 0.2:
+        raise InputError(
+            f"the samples of record {record} seem to count at {rate:g} Hz, but its rate is "
+            f"{reference.fs:g} Hz: {best:.0%} would then lie on a beat, and now {own:.0%} do. "
+            f"Multiply them by {reference.fs:g}/{rate:g}, and round."
+        )
 
 
 def _require_valid_samples(own: pd.DataFrame, record: str, study: Study) -> None:

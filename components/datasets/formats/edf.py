@@ -1,4 +1,4 @@
-"""Reading EDF and EDF+, through edfio."""
+"""Reading EDF, EDF+ and their 24-bit form BDF, through edfio."""
 
 import re
 from collections.abc import Sequence
@@ -8,73 +8,84 @@ from typing import Any
 import numpy as np
 
 from components.datasets.formats.files import RESTORE, short_name
-from components.datasets.leads import choose_leads, millivolts
-from components.datasets.signals import Signals, at_rate_of_a, require_bounded
+from components.datasets.formats.source import Source
 from components.errors import InputError
 
+BDF_MARK = b"\xff"  # the first byte
 
-def read_edf(file: Path, leads: Sequence[str] | None = None, unit: str | None = None) -> Signals:
-    """Read leads A and B at lead A's rate. `unit` is used for signals that state none."""
+
+def open_edf(file: Path) -> Source:
+    """The signals of an EDF or BDF file."""
     try:
-        return _read(file, leads, unit)
-    except InputError:
-        raise
+        return _open(file)
     except Exception as error:  # edfio has no error class of its own
         raise InputError(f"{short_name(file)} is not an EDF file ({error!r}). {RESTORE}") from error
 
 
-def _read(file: Path, leads: Sequence[str] | None, unit: str | None) -> Signals:
+def _open(file: Path) -> Source:
     import edfio
 
-    edf = edfio.read_edf(file, header_encoding="latin-1")
-    names = [signal.label.strip() for signal in edf.signals]
-    units = [signal.physical_dimension.strip() or unit or "no unit" for signal in edf.signals]
+    with file.open("rb") as stream:
+        is_bdf = stream.read(1) == BDF_MARK
+    edf = (edfio.read_bdf if is_bdf else edfio.read_edf)(file, header_encoding="latin-1")
+    signals, starts_s = edf.signals, _starts_s(edf, file, 3 if is_bdf else 2)
+    names = [signal.label.strip() for signal in signals]
+    units = [signal.physical_dimension.strip() for signal in signals]
+    rates = [float(signal.sampling_frequency) for signal in signals]
+    lengths = [(starts_s[-1] + edf.data_record_duration) * rate for rate in rates]
+    if not min(lengths, default=1) > 0:
+        raise ValueError("a signal has no samples")
+    gains = [_gain(signal) for signal in signals]
+    faults = {
+        channel: f"{short_name(file)} gives {names[channel]} no range. {RESTORE}"
+        for channel, gain in enumerate(gains)
+        if not gain
+    }
+
+    def read(channels: Sequence[int]) -> list[np.ndarray]:
+        found = []
+        for channel in channels:
+            signal = signals[channel]
+            values = signal.digital.astype(np.float64)
+            if gains[channel]:
+                values -= signal.digital_min
+                values *= gains[channel]
+                values += signal.physical_min
+            found.append(_with_gaps(values.reshape(len(starts_s), -1), starts_s * rates[channel]))
+        return found
+
+    return Source(file, names, units, rates, lengths, read, faults)
+
+
+def _gain(signal: Any) -> float:
+    """The size of one digital step in the signal's unit, or 0 if its header gives none."""
     try:
-        channels = choose_leads(short_name(file), names, units, leads)
-    except InputError as error:
-        if "no unit" not in units:
-            raise
-        raise InputError(f"{error} Or give the unit with --unit.") from error
-    chosen = {lead: edf.signals[channel] for lead, channel in channels.items()}
-    rates = {lead: float(signal.sampling_frequency) for lead, signal in chosen.items()}
-    starts_s = _starts_s(edf, file)
-    duration_s = starts_s[-1] + edf.data_record_duration
-    require_bounded(duration_s * max(rates.values()), rates["A"], file)
-
-    read = {}
-    for lead, signal in chosen.items():
         (low, high), (bottom, top) = signal.physical_range, signal.digital_range
-        if not np.isfinite(high - low) or high == low or top == bottom:
-            raise InputError(f"{short_name(file)} gives {signal.label} no range. {RESTORE}")
-        values = signal.digital.astype(np.float64)
-        values -= bottom
-        values *= (high - low) / (top - bottom)
-        values += low
-        values *= millivolts(units[channels[lead]]) or 1
-        read[lead] = _with_gaps(values.reshape(len(starts_s), -1), starts_s * rates[lead])
-    used = {lead: names[channel] for lead, channel in channels.items()}
-    return Signals(file.with_suffix(""), rates["A"], at_rate_of_a(read, rates), channels, used)
+        return (high - low) / (top - bottom) if np.isfinite(high - low) else 0
+    except (ValueError, ZeroDivisionError):
+        return 0
 
 
-def _starts_s(edf: Any, file: Path) -> np.ndarray:
+def _starts_s(edf: Any, file: Path, sample_bytes: int) -> np.ndarray:
     """The start of each data record, in s. Only an EDF+D file may have gaps between them."""
-    if not edf.reserved.startswith("EDF+D"):
+    if not edf.reserved.startswith(("EDF+D", "BDF+D")):
         return np.arange(edf.num_data_records) * edf.data_record_duration
-    notes = _annotation_bytes(file, edf.num_data_records)
+    notes = _annotation_bytes(file, edf.num_data_records, sample_bytes)
     starts = np.array([float(re.split(b"[\x14\x15]", row.tobytes())[0]) for row in notes])
     if not (np.diff(starts) >= edf.data_record_duration - 1e-3).all():
         raise ValueError("its data records overlap")
     return starts - starts[0]
 
 
-def _annotation_bytes(file: Path, records: int) -> np.ndarray:
+def _annotation_bytes(file: Path, records: int, sample_bytes: int) -> np.ndarray:
     """Each data record's bytes of the first annotation signal, which edfio does not offer."""
     with file.open("rb") as stream:
         count = int(stream.read(256)[252:])
         fields = stream.read(256 * count)  # each field is given for all signals before the next
     labels = np.strings.strip(np.frombuffer(fields, "S16", count)).tolist()
     samples = np.frombuffer(fields, "S8", count, offset=216 * count).astype(int)
-    edges, place = 2 * np.append(0, samples.cumsum()), labels.index(b"EDF Annotations")
+    edges = sample_bytes * np.append(0, samples.cumsum())
+    place = [label[1:] for label in labels].index(b"DF Annotations")
     data = np.memmap(file, np.uint8, "r", offset=256 * (count + 1), shape=(records, edges[-1]))
     return np.array(data[:, edges[place] : edges[place + 1]])
 

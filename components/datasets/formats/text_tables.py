@@ -17,7 +17,14 @@ MAX_LINE_CHARACTERS = 1_000_000
 
 
 def text_lines(file: Path) -> Iterator[str]:
-    """Yield the lines of a file in any usual encoding. What is not Unicode is Windows-1252."""
+    """Yield the lines of a file in any usual encoding."""
+    with open_text(file) as stream:
+        for line in stream:
+            yield line.rstrip("\x1a\0")  # what DOS and some loggers put after the last line
+
+
+def open_text(file: Path) -> TextIO:
+    """Open a file in any usual encoding. What is not Unicode is Windows-1252."""
     if file.suffix.lower() in (".xlsx", ".xls", ".ods"):
         raise InputError(f"{file} is a workbook. Save its sheet as CSV.")
     try:
@@ -30,9 +37,7 @@ def text_lines(file: Path) -> Iterator[str]:
         except UnicodeDecodeError:
             encoding = "cp1252"
             _require_short_lines(file, encoding)
-        with _opened(file, encoding) as stream:
-            for line in stream:
-                yield line.rstrip("\x1a\0")  # what DOS and some loggers put after the last line
+        return _opened(file, encoding)
     except OSError as error:
         raise InputError(f"cannot read {file}: {error.strerror}. Check the path.") from error
 

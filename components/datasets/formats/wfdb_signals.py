@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-from wfdb.io._signal import _rd_segment  # private, but rdrecord would parse the header itself
 
 from components.datasets.formats.files import RESTORE, beside, short_name
 from components.datasets.formats.header import NO_FILE, Channel, Header, read_header
+from components.datasets.formats.source import Source
 from components.datasets.leads import choose_leads, millivolts
-from components.datasets.signals import RATE_LIMITS_HZ, Signals, at_rate_of_a, require_bounded
+from components.datasets.signals import Signals, at_rate_of_a, require_bounded
 from components.errors import InputError
 
 # The formats that are missing here are compressed, so a sample has no fixed size.
@@ -53,34 +53,48 @@ def read_signals(
     record: Path, leads: Sequence[str] | None = None, verify: bool = True, remedy: str = RESTORE
 ) -> Signals:
     """Read lead A and, if there is one, lead B, at lead A's own rate. `leads` names them."""
+    source = open_wfdb(record, verify, remedy)
+    channels = choose_leads(short_name(source.file), source.names, source.units, leads)
+    rates = {lead: source.rates[channel] for lead, channel in channels.items()}
+    require_bounded(
+        max(source.lengths[each] for each in channels.values()), rates["A"], source.file
+    )
+    read = dict(zip(channels, source.read(list(channels.values())), strict=True))
+    for lead, signal in read.items():
+        require_bounded(len(signal), rates["A"], source.file)
+        signal *= millivolts(source.units[channels[lead]]) or 1
+    used = {lead: source.names[channel] for lead, channel in channels.items()}
+    return Signals(record, rates["A"], at_rate_of_a(read, rates), channels, used)
+
+
+def open_wfdb(record: Path, verify: bool = True, remedy: str = RESTORE) -> Source:
+    """The signals of a WFDB record."""
     frame_rate, segments = read_header(record, remedy).frame_rate, _segments(record, remedy)
     layout = next((segment for segment, _ in segments if segment), record)
     described, file = read_header(layout, remedy).channels, beside(record, "hea")
     names, units = _names(described), [each.unit for each in described]
-    channels = choose_leads(short_name(beside(layout, "hea")), names, units, leads)
-    per_frame = {lead: described[channel].per_frame for lead, channel in channels.items()}
-    rates = {lead: frame_rate * count for lead, count in per_frame.items()}
-    total = sum(frames or 0 for _, frames in segments)
-    require_bounded(max(total, 1) * max(per_frame.values()), rates["A"], file)
+    total = max(sum(frames or 0 for _, frames in segments), 1)
 
-    read: dict[str, list[np.ndarray]] = {lead: [] for lead in channels}
-    wanted = {names[channel].casefold(): lead for lead, channel in channels.items()}
-    for segment, frames in segments:
-        found = _read_segment(segment, wanted, verify, remedy) if segment and frames != 0 else {}
-        for lead, parts in read.items():
-            size = (frames or 0) * per_frame[lead]
-            parts.append(found[lead] if lead in found else np.full(size, np.nan))
-            if frames and len(parts[-1]) != size:
-                raise InputError(
-                    f"{short_name(file)} gives segment {Path(segment or '').name} another length "
-                    f"or rate than its own header does. {remedy}"
-                )
-    # A single piece is not copied, since a lead may be days long.
-    joined = {lead: own[0] if len(own) == 1 else np.concatenate(own) for lead, own in read.items()}
-    for signal in joined.values():
-        require_bounded(len(signal), rates["A"], file)
-    used = {lead: names[channel] for lead, channel in channels.items()}
-    return Signals(record, rates["A"], at_rate_of_a(joined, rates), channels, used)
+    def read(channels: Sequence[int]) -> list[np.ndarray]:
+        pieces: list[list[np.ndarray]] = [[] for _ in channels]
+        wanted = {names[channel].casefold(): units[channel] for channel in channels}
+        for segment, frames in segments:
+            found = (
+                _read_segment(segment, wanted, verify, remedy) if segment and frames != 0 else {}
+            )
+            for channel, name, own in zip(channels, wanted, pieces, strict=True):
+                size = (frames or 0) * described[channel].per_frame
+                own.append(found[name] if name in found else np.full(size, np.nan))
+                if frames and len(own[-1]) != size:
+                    raise InputError(
+                        f"{short_name(file)} gives segment {Path(segment or '').name} another "
+                        f"length or rate than its own header does. {remedy}"
+                    )
+        # A single piece is not copied, since a lead may be days long.
+        return [own[0] if len(own) == 1 else np.concatenate(own) for own in pieces]
+
+    rates = [frame_rate * each.per_frame for each in described]
+    return Source(file, names, units, rates, [total * each.per_frame for each in described], read)
 
 
 def _segments(record: Path, remedy: str) -> list[tuple[Path | None, int | None]]:
@@ -103,7 +117,7 @@ def _names(channels: Sequence[Channel]) -> list[str]:
 def _read_segment(
     segment: Path, wanted: dict[str, str], verify: bool, remedy: str
 ) -> dict[str, np.ndarray]:
-    """Read one segment's leads in mV. `wanted` gives the lead for each channel's name."""
+    """Read one segment's channels by name. `wanted` gives the unit for each name."""
     header, found = read_header(segment, remedy), {}
     names = [name.casefold() for name in _names(header.channels)]
     numbers = [n for n, name in enumerate(names) if name in wanted]
@@ -119,20 +133,25 @@ def _read_segment(
                 f"{short_name(segment.parent / channel.file)} does not match the checksum in its "
                 f"header, so it was altered or damaged. {remedy}"
             )
-        if not (scale := millivolts(channel.unit)):
+        unit = wanted[names[number]]
+        own, common = millivolts(channel.unit), millivolts(unit)
+        if channel.unit != unit and not (own and common):
             file = short_name(beside(segment, "hea"))
             raise InputError(f"{file} gives {channel.name} in {channel.unit}. Use V, mV or µV.")
         signal = values.astype(np.float64)
         signal -= channel.baseline
         signal /= channel.gain
-        signal *= scale
+        if own and common:
+            signal *= own / common
         signal[values == MISSING_VALUE.get(channel.format)] = np.nan
-        found[wanted[names[number]]] = signal
+        found[names[number]] = signal
     return found
 
 
 def _decoded(segment: Path, header: Header, numbers: list[int], remedy: str) -> list[np.ndarray]:
     """The stored values of these channels."""
+    from wfdb.io._signal import _rd_segment  # private, but rdrecord would parse the header itself
+
     if not numbers:
         return []
     channels = header.channels
@@ -161,5 +180,5 @@ def _frames_in(segment: Path, header: Header, name: str, remedy: str) -> int:
             f"{short_name(file)} has {size:,} bytes, but its header promises {promised:,}. {remedy}"
         )
     frames = header.frames or (int((size - own[0].byte_offset) * 8 / bits + 1e-6) if bits else 0)
-    require_bounded(frames * max(channel.per_frame for channel in own), RATE_LIMITS_HZ[1], file)
+    require_bounded(frames * max(channel.per_frame for channel in own), None, file)
     return frames

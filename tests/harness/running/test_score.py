@@ -12,10 +12,11 @@ from tests.support import SMALL, artifact_of, predictions_of, scores_of, stored
 CLEAN = "record,sample,predicted\n100,370,N\n100,1662,S\n04015,77,V\n"
 
 
-def read(tmp_path, content):
+def read(tmp_path, content, classes=None):
     (tmp_path / "p.csv").write_bytes(content.encode() if isinstance(content, str) else content)
     labels = LabelScheme({"N": "N L", "S": "A a", "V": "V E"})
-    table = read_predictions([tmp_path / "p.csv"], Catalogue("toy", ["100", "04015"]), labels, {})
+    catalogue = Catalogue("toy", ["100", "04015"])
+    table = read_predictions([tmp_path / "p.csv"], catalogue, labels, {}, classes)
     return sorted(table[["record", "sample", "predicted"]].itertuples(index=False, name=None))
 
 
@@ -99,3 +100,36 @@ def test_annotation_files_and_low_coverage(harness):
     ]
     assert b"ppv" not in artifact_of(scored, "per_record.csv") + artifact_of(scored, "ec57.csv")
     assert "\nκ" not in harness("compare", original.id, "net").out
+
+
+@pytest.mark.parametrize(
+    ("heading", "rows", "classes"),
+    [
+        ("predicted", ["0", "1.0", "2"], "N,S,V"),
+        ("predicted", ["1", "A", "5"], "1=N,5=V"),
+        ("V,N,S", ["0,1,0", "0,0,1", "1,0,0"], ["N", "S", "V"]),
+        ("true,p_0,p_1,p_2", ["N,.8,.1,.1", "N,.3,.4,.3", "N,0,.1,.9"], "N,S,V"),
+        ("x,y,z", ["True,False,False", "False,True,False", "False,False,True"], "N,S,V"),
+    ],
+)
+def test_integer_classes_and_one_hot_columns(tmp_path, heading, rows, classes):
+    content = "record,sample,{}\n100,370,{}\n100,1662,{}\n04015,77,{}\n".format(heading, *rows)
+    assert read(tmp_path, content, classes) == read(tmp_path, CLEAN)
+    with pytest.raises(InputError, match="--classes"):
+        read(tmp_path, content)
+
+
+def test_a_class_that_is_not_told_is_refused(tmp_path):
+    with pytest.raises(InputError, match="class 3 is not among 0=N,1=S,2=V"):
+        read(tmp_path, "record,sample,predicted\n100,370,3\n", "N,S,V")
+    with pytest.raises(InputError, match="line 2: no one class"):
+        read(tmp_path, "record,sample,N,S,V\n100,370,0,0,0\n", "N,S,V")
+
+
+def test_positions_at_another_rate_are_named_as_that(harness):
+    harness(*SMALL, "feature=rr", "classifier=lda")
+    own = predictions_of(stored()[0])
+    for rate in (250, 1000):
+        own.assign(sample=own["sample"] * rate // 360).to_csv("own.csv")
+        text = harness("score", "own.csv", *SMALL, status=2).text
+        assert f"count at {rate} Hz, but its rate is 360 Hz" in text
