@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from components.datasets.formats.content import Likeness, likeness
 from components.datasets.leads import choose_leads, is_ecg_name, millivolts
+from components.datasets.likeness import Likeness, likeness
 from components.datasets.signals import (
     SWING_LIMITS_MV,
     Signals,
@@ -134,6 +134,8 @@ def _candidates(source: Source, request: Request, trusts_names: bool) -> list[in
     if len(noisy) == 1:
         note(f"{file.name}: {listed(noisy)} is taken for the ECG, though it shows no clear beats.")
         return noisy
+    if faults := [source.faults[channel] for channel in unnamed if channel in source.faults]:
+        raise InputError(faults[0])
     raise InputError(
         f"{file.name} has no ECG that its name or its content shows, only "
         f"{listed(range(len(is_ecg)))}. If one of these is the ECG, name it with --leads."

@@ -18,6 +18,7 @@ from components.datasets.formats.text_layout import (
     COMMENT,
     MISSING,
     NO_VALUES,
+    REMARKS,
     RUN_OF_ROWS,
     Layout,
     cells_of,
@@ -55,7 +56,7 @@ def read_columns(file: Path) -> tuple[list[Column], float | None]:
     if (count := len(columns[0].values) if columns else 0) < RUN_OF_ROWS:
         raise InputError(f"{file.name} has only {count} rows. Give a row for each sample.")
     _drop_other_rows(columns, file)
-    _describe(columns, layout.statements)
+    _describe(columns, layout)
     return columns, stated_rate(layout.above)
 
 
@@ -219,11 +220,15 @@ def _drop_other_rows(columns: list[Column], file: Path) -> None:
         note(f"{file.name} has {is_empty.sum():,} empty row(s), taken for missing samples.")
 
 
-def _describe(columns: list[Column], statements: list[str]) -> None:
+def _describe(columns: list[Column], layout: Layout) -> None:
     """Give the columns the names and units that the lines above state and their headings lack."""
-    axes = next((at for at, column in enumerate(columns) if not column.only_rises()), 0)
-    names, units = stated_channels(statements, range(len(columns) - axes, len(columns) + 1))
-    for at, column in enumerate(reversed(columns), 1):
+    width = len(layout.headings)
+    if layout.ends_empty or REMARKS.search(" ".join(layout.headings[-1])):
+        width = columns[-1].place + 1
+    axes = next((column.place for column in columns if not column.only_rises()), 0)
+    names, units = stated_channels(layout.statements, range(width - axes, width + 1))
+    for column in columns:
+        at = width - column.place  # the lists end with the table's last column
         own = [column.name, *(each[-at] for each in names if at <= len(each))]
         telling = [name for name in own if is_ecg_name(name) is not None]
         column.name = next(filter(None, telling + own), "")

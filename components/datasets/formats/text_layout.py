@@ -38,6 +38,7 @@ class Layout:
     above: list[str]
     statements: list[str]  # the lines above that are not headings
     examples: dict[int, str]  # a cell of each column that may hold numbers, by its place
+    ends_empty: bool  # the last column is empty, as when each line ends with a delimiter
     keeps_blank_lines: bool  # in a single column, a blank line is a missing sample
 
 
@@ -67,9 +68,13 @@ def find_layout(lines: Iterable[str], file: Path) -> Layout:
         cells = [row[place] for row in rows if place < len(row)]
         if _are_values(cells):
             examples[place] = next(filter(is_value, cells), "")
+        elif any(map(is_value, cells)):
+            examples[place] = ""  # it is read, so that its faulty cells can be named
     is_double_spaced = all(n + 1 not in kept for n in list(kept)[first:])
     keeps_blank_lines = width == 1 and not is_double_spaced
-    return Layout(delimiter, start, headings, top[:first], statements, examples, keeps_blank_lines)
+    return Layout(
+        delimiter, start, headings, top[:first], statements, examples, ends_empty, keeps_blank_lines
+    )
 
 
 def cells_of(line: str, delimiter: str) -> list[str]:
@@ -108,7 +113,8 @@ def _shape(lines: list[str], file: Path) -> tuple[str, int, int]:
     if (first := next(starts, None)) is None:
         raise InputError(f"{file.name} has no rows of numbers. Give a row for each sample.")
     while first and len(split[first - 1]) == len(split[first]) > 1:  # rows with a faulty cell
-        if 2 * sum(map(is_value, split[first - 1])) <= len(numeric):
+        starts_as_row = delimiter != " " and is_value(split[first - 1][0])
+        if 2 * sum(map(is_value, split[first - 1])) <= len(numeric) and not starts_as_row:
             break
         first -= 1
     if _names_no_column(split[first]):

@@ -97,7 +97,7 @@ def _put_oldest_first(columns: list[Column], file: Path) -> None:
         note(f"{file.name} has its newest row first, so it is read from the bottom up.")
         for column in columns:
             column.values = column.values[::-1].copy()
-    elif axis.is_time() and not any(each.is_time() and each.only_rises() for each in columns):
+    elif columns[0].is_time() and not any(each.is_time() and each.only_rises() for each in columns):
         raise InputError(f"the rows of {file.name} are not in the order of time. Sort them by it.")
 
 

@@ -97,6 +97,7 @@ def test_no_rate_is_guessed(lines):
         ("360 Hz\n2 channels\nRSP\nV\nEKG\nuV\nmin\tCH1\tCH2\t\n\t3600\t3600\t\n",
          "{m:.7g}\t{b}\t{ua}\t", "EKG"),
         ("ChannelTitle=\tResp\tECG\nRange=\t10.000 V\t2.000 uV\n", "{t}\t{b}\t{ua}", "ECG"),
+        ("Titles=\tResp\tECG\tOff\n", "{t}\t{b}\t{a}\tNaN", "ECG"),
         ("fs: 360\nChannel 1: EEG (mV)\nChannel 2: II (uV)\n", "{b},{ua}", "II"),
         ("# rate = 360\n# columns: PPG, ECG\n# units: V, uV\n", "{b} {ua}", "ECG"),
         ("All values in uV\nt,ECG (360 Hz),event\n", "{t},{ua}", "ECG (360 Hz)"),
