@@ -22,6 +22,7 @@ LEAST_BEAT_MV = 0.012  # root mean square, in the best band
 BEST_CONTRAST = 300.0  # a band whose peaks have this many times its noise is as good as any
 SMOOTH_S = 0.02
 FLAT_S = 1.0
+STILL_MV = 0.1  # root mean square; the waves of the atria alone have less
 
 
 @dataclass
@@ -33,12 +34,14 @@ class Bands:
     power: np.ndarray  # (lead, band, sample)
     noise: np.ndarray  # (lead, band, frame): the power between the peaks
     peaks: np.ndarray  # (lead, band, frame): the power of the peaks, whether beats or not
+    levels: np.ndarray  # (lead, frame): the leads as recorded, with their baseline
     hum: np.ndarray  # (lead, frame)
     dead: np.ndarray  # (lead, frame): missing, flat or saturated
 
     @classmethod
     def of(cls, signals: Sequence[np.ndarray], fs: float) -> "Bands":
         raw = np.array([resample(bridge_gaps(signal), fs, FS) for signal in signals])
+        levels = raw[:, ::STEP].copy()
         raw = _filtered(dsp.butter(2, BASELINE_HZ, "highpass", fs=FS, output="sos"), raw)
         notches = [dsp.tf2sos(*dsp.iirnotch(hz, Q=8, fs=FS)) for hz in MAINS_HZ]
         leads = _filtered(np.vstack(notches), raw)
@@ -49,7 +52,11 @@ class Bands:
         hum = ndimage.uniform_filter1d((raw - leads) ** 2, FS)[:, ::STEP]
         dead = np.array([_dead(signal, fs, frames.shape[-1]) for signal in signals])
         noise, peaks = (np.apply_along_axis(level, -1, frames) for level in (_noise, _peaks))
-        return cls(leads, waves, power, noise, peaks, hum, dead)
+        return cls(leads, waves, power, noise, peaks, levels, hum, dead)
+
+    def moving(self) -> np.ndarray:
+        """Whether each lead, in the second around each frame, moves more than in a pause."""
+        return ndimage.uniform_filter1d(self.leads[:, ::STEP] ** 2, FRAMES_PER_S) > STILL_MV**2
 
     def joint_power(self) -> np.ndarray:
         """The power of all bands, the cleanest counting most. About 1 at the highest peaks."""

@@ -5,12 +5,14 @@ from math import log
 import numpy as np
 from scipy import ndimage
 
+from components.detectors.multilead.artefacts import spoiled
 from components.detectors.multilead.bands import FRAMES_PER_S, FS, LEAST_BEAT_MV, STEP, Bands
 from components.detectors.multilead.evidence import T_WAVE_S, Peaks
+from components.detectors.multilead.fibrillation import fibrillating
 from components.detectors.multilead.forms import REFRACTORY_S
 
-REASONS = ("", "noise", "mains hum", "no signal")
-READABLE, NOISE, HUM, NO_SIGNAL = range(4)
+REASONS = ("", "noise", "mains hum", "no signal", "possible ventricular flutter or fibrillation")
+READABLE, NOISE, HUM, NO_SIGNAL, FIBRILLATION = range(5)
 HOPELESS = -4.0  # a peak with less evidence is no beat, however well it fits the rhythm
 # Each cost is an amount of evidence, and is multiplied by the logarithm of a ratio.
 EARLY_COST, LATE_COST = 4.0, 3.0  # the ratio of an interval to the usual one
@@ -83,10 +85,20 @@ def faults(bands: Bands, peaks: Peaks | None, chosen: np.ndarray) -> np.ndarray:
     if peaks is None or not len(chosen):
         silent = bands.peaks.max(axis=(0, 1)) < LEAST_BEAT_MV**2
         fault = np.where(humming, HUM, np.where(silent, NO_SIGNAL, NOISE))
+        beats, known = chosen, np.empty(0, bool)
     else:
-        empty = _in_pauses(peaks.at[chosen] // STEP, len(humming))
+        beats, known = peaks.at[chosen], peaks.known[chosen]
+        empty = _in_pauses(beats // STEP, len(humming))
         noisy = _noisy(bands, peaks, chosen, empty)
+        # A gap between beats is a pause only if some lead is still.
+        noisy |= _lasting(empty & (bands.moving() | bands.dead).all(axis=0), 1.5)
         fault = np.where(_lasting(empty & humming, 2), HUM, np.where(noisy, NOISE, READABLE))
+    fibrillation = fibrillating(bands, beats, known, fault == NOISE)
+    if len(beats):
+        fault[
+            _around(beats // STEP, spoiled(bands, beats, known), len(fault)) & (fault == READABLE)
+        ] = NOISE
+    fault[fibrillation] = FIBRILLATION
     # The step into or out of saturation looks like a beat.
     return np.where(ndimage.maximum_filter1d(bands.dead.all(axis=0), 5), NO_SIGNAL, fault)
 
@@ -117,6 +129,10 @@ def _noisy(bands: Bands, peaks: Peaks, chosen: np.ndarray, empty: np.ndarray) ->
     noisy |= doubtful & ~empty & (cluttered | (contrast < DOUBT_CONTRAST))
     readable = _lasting(~noisy, 2)
     return _lasting(~readable, 1)
+
+
+def _around(beats, marked, frames):
+    return np.interp(np.arange(frames), beats, marked) > 0.5
 
 
 def _in_pauses(beats: np.ndarray, frames: int) -> np.ndarray:
