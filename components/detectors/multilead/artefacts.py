@@ -1,32 +1,61 @@
-"""Finding the chosen peaks that are artefacts, or beats that an artefact has bent out of shape."""
+"""Finding the artefacts that were chosen as beats, and the beats that an artefact has deformed."""
+
+from math import ceil
 
 import numpy as np
 from scipy import ndimage
 
-from components.detectors.multilead import forms
 from components.detectors.multilead.bands import FRAMES_PER_S, FS, STEP, Bands
+from components.detectors.multilead.forms import ALIKE, HALF
 from components.signal.filters import odd_width, windows_around
 
 BASELINE_S = 0.65  # a running median this long ignores even a ventricular beat and its T wave
-REACH_S = 0.5
-ODD_SHIFT, KNOWN_SHIFT = 0.4, 1.0
-CUT_S = 0.15
-TWIN = 0.9
+ODD_SHIFT, KNOWN_SHIFT = 0.3, 1.0  # of the baseline in a second, over the height of a usual beat
+NEIGHBOURS, RESTLESS, CHAOTIC = 31, 0.15, 0.4  # the shares of them that have no lookalike
+SETTLING_S = 3.0  # electrodes are put on and taken off at a recording's ends
+CUT_S = 0.15  # from an end; a nearer complex is not whole
+MOST_COMPARED = 200
+REACH_S = 1.0
 
 
-def spoiled(bands: Bands, beats: np.ndarray, known: np.ndarray) -> np.ndarray:
-    reach = round(REACH_S * FRAMES_PER_S)
-    baseline = np.array(
-        [
-            ndimage.median_filter(l, odd_width(BASELINE_S, FRAMES_PER_S), mode="nearest")
-            for l in bands.levels
-        ]
-    )
-    shift = np.ptp(windows_around(baseline, beats // STEP, reach), axis=-1)
-    swing = np.ptp(windows_around(bands.leads, beats, forms.HALF), axis=-1)
-    usual = np.median(swing, axis=1, keepdims=True)
-    shifted = (shift >= np.where(known, KNOWN_SHIFT, ODD_SHIFT) * usual) | bands.dead[
-        :, beats // STEP
-    ]
-    cut = np.minimum(beats, bands.leads.shape[1] - beats) < CUT_S * FS
-    return shifted.all(axis=0) | cut & ~known
+def artefacts(bands: Bands, beats: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """Which frames belong to a chosen peak that an artefact has made or deformed.
+
+    Such a peak has no lookalike, but neither has a single ectopic beat. So there must also be more
+    such peaks near it, or an end of the recording, and as a rule the baseline must shift under it.
+    `beats` are samples, and `known` says which of them fit a form or resemble their neighbours.
+    """
+    groups = np.array_split(beats, ceil(len(beats) / MOST_COMPARED))
+    unique = np.concatenate([_likeness(bands, group) < ALIKE for group in groups])
+    share = ndimage.uniform_filter1d(unique.astype(float), NEIGHBOURS)
+    from_end_s = np.minimum(beats, bands.leads.shape[1] - beats) / FS
+    suspect = unique & ((share > RESTLESS) | (from_end_s < SETTLING_S))
+    shifted = _baseline_shift(bands, beats) > np.where(known, KNOWN_SHIFT, ODD_SHIFT)
+    hopeless = ~known & ((share > CHAOTIC) | (from_end_s < CUT_S))
+    spoiled = suspect & (shifted | hopeless)
+
+    samples = np.arange(bands.dead.shape[1]) * STEP
+    nearest = np.searchsorted((beats[1:] + beats[:-1]) / 2, samples)
+    return spoiled[nearest] & (np.abs(samples - beats[nearest]) < REACH_S * FS)
+
+
+def _likeness(bands: Bands, beats: np.ndarray) -> np.ndarray:
+    """Each beat's highest correlation with another of these beats, over all leads."""
+    shifts = np.arange(-3, 4)
+    # Every second sample will do, as the leads have little power above 45 Hz.
+    windows = windows_around(bands.leads[:, ::2], (beats // 2 + shifts[:, None]).ravel(), HALF)
+    shapes = np.hstack(list(windows)).reshape(len(shifts), len(beats), -1)
+    shapes /= np.linalg.norm(shapes, axis=-1, keepdims=True) + 1e-9
+    alike = (shapes @ shapes[len(shifts) // 2].T).max(axis=0)
+    np.fill_diagonal(alike, 0)
+    return alike.max(axis=1)
+
+
+def _baseline_shift(bands: Bands, beats: np.ndarray) -> np.ndarray:
+    """How far the steadiest lead's baseline moves around each beat, over its usual beat's height."""
+    width, frames = odd_width(BASELINE_S, FRAMES_PER_S), beats // STEP
+    baseline = np.apply_along_axis(ndimage.median_filter, -1, bands.levels, width, mode="nearest")
+    shift = np.ptp(windows_around(baseline, frames, FRAMES_PER_S // 2), axis=-1)
+    heights = np.ptp(windows_around(bands.leads, beats, HALF), axis=-1)
+    shift /= np.median(heights, axis=1, keepdims=True) + 1e-9
+    return np.where(bands.dead[:, frames], np.inf, shift).min(axis=0)

@@ -5,7 +5,7 @@ from math import log
 import numpy as np
 from scipy import ndimage
 
-from components.detectors.multilead.artefacts import spoiled
+from components.detectors.multilead.artefacts import artefacts
 from components.detectors.multilead.bands import FRAMES_PER_S, FS, LEAST_BEAT_MV, STEP, Bands
 from components.detectors.multilead.evidence import T_WAVE_S, Peaks
 from components.detectors.multilead.fibrillation import fibrillating
@@ -83,22 +83,17 @@ def faults(bands: Bands, peaks: Peaks | None, chosen: np.ndarray) -> np.ndarray:
     """The reason why each frame cannot be read, as an index into `REASONS`."""
     humming = ((bands.hum > HUM_MV**2 + 2 * bands.noise.sum(axis=1)) | bands.dead).all(axis=0)
     if peaks is None or not len(chosen):
+        beats, known = np.empty(0, int), np.empty(0, bool)
         silent = bands.peaks.max(axis=(0, 1)) < LEAST_BEAT_MV**2
         fault = np.where(humming, HUM, np.where(silent, NO_SIGNAL, NOISE))
-        beats, known = chosen, np.empty(0, bool)
     else:
         beats, known = peaks.at[chosen], peaks.known[chosen]
         empty = _in_pauses(beats // STEP, len(humming))
-        noisy = _noisy(bands, peaks, chosen, empty)
-        # A gap between beats is a pause only if some lead is still.
-        noisy |= _lasting(empty & (bands.moving() | bands.dead).all(axis=0), 1.5)
+        noisy = _noisy(bands, peaks, chosen, empty) | artefacts(bands, beats, known)
+        # A gap between beats is a pause only while some lead is still.
+        noisy |= _lasting(empty & (bands.moving() | bands.dead).all(axis=0), PAUSE_S / 2)
         fault = np.where(_lasting(empty & humming, 2), HUM, np.where(noisy, NOISE, READABLE))
-    fibrillation = fibrillating(bands, beats, known, fault == NOISE)
-    if len(beats):
-        fault[
-            _around(beats // STEP, spoiled(bands, beats, known), len(fault)) & (fault == READABLE)
-        ] = NOISE
-    fault[fibrillation] = FIBRILLATION
+    fault[fibrillating(bands, beats, known, fault == NOISE)] = FIBRILLATION
     # The step into or out of saturation looks like a beat.
     return np.where(ndimage.maximum_filter1d(bands.dead.all(axis=0), 5), NO_SIGNAL, fault)
 
@@ -129,10 +124,6 @@ def _noisy(bands: Bands, peaks: Peaks, chosen: np.ndarray, empty: np.ndarray) ->
     noisy |= doubtful & ~empty & (cluttered | (contrast < DOUBT_CONTRAST))
     readable = _lasting(~noisy, 2)
     return _lasting(~readable, 1)
-
-
-def _around(beats, marked, frames):
-    return np.interp(np.arange(frames), beats, marked) > 0.5
 
 
 def _in_pauses(beats: np.ndarray, frames: int) -> np.ndarray:

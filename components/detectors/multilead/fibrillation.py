@@ -5,12 +5,13 @@ from scipy import fft, ndimage
 from scipy import signal as dsp
 
 from components.detectors.multilead.bands import FRAMES_PER_S, FS, STEP, Bands
+from components.detectors.multilead.forms import RUN_SPREAD
 from components.signal.filters import odd_width, windows_around
 
 WINDOW_S = 4
 WAVES_HZ, LEAST_IN_WAVES = (2.5, 8.0), 0.75  # 150 to 480 a minute, and their share of the power
 LINE_HZ, LEAST_IN_LINE = 1.75, 0.8  # the same for any band this narrow, as slow flutter has
-LEAST_STEADINESS = 0.62
+LEAST_STEADINESS = 0.7
 SUSTAINED_S, REACH_S = 3, 30
 FASTEST_RR_S = 0.28  # a faster ventricular rhythm counts as flutter
 RHYTHM_BEATS, RHYTHM_SHARE = 11, 0.8
@@ -41,6 +42,7 @@ def _in_rhythm(beats: np.ndarray, known: np.ndarray, frames: int) -> np.ndarray:
     """Which frames lie among beats that can be followed one by one, as in most tachycardias."""
     rr = np.diff(beats) / FS
     followed = known[1:] & known[:-1] & (rr > FASTEST_RR_S) & (rr < WINDOW_S)
+    followed[1:] &= np.abs(np.diff(np.log(rr))) < RUN_SPREAD
     followed = ndimage.uniform_filter1d(followed.astype(float), RHYTHM_BEATS) > RHYTHM_SHARE
     return np.r_[False, followed, False][np.searchsorted(beats, np.arange(frames) * STEP)]
 
