@@ -15,6 +15,7 @@ NEIGHBOURS, RESTLESS, CHAOTIC = 31, 0.15, 0.4  # the shares of them that have no
 SETTLING_S = 3.0  # electrodes are put on and taken off at a recording's ends
 CUT_S = 0.15  # from an end; a nearer complex is not whole
 MOST_COMPARED = 200
+SLIDES = range(-6, 7, 2)  # samples by which one beat slides over another
 REACH_S = 1.0
 
 
@@ -26,7 +27,9 @@ def artefacts(bands: Bands, beats: np.ndarray, known: np.ndarray) -> np.ndarray:
     `beats` are samples, and `known` says which of them fit a form or resemble their neighbours.
     """
     groups = np.array_split(beats, ceil(len(beats) / MOST_COMPARED))
-    unique = np.concatenate([_likeness(bands, group) < ALIKE for group in groups])
+    unique = np.ones(len(beats), bool)
+    for lead in bands.leads:
+        unique &= np.concatenate([_likeness(lead, group) for group in groups]) < ALIKE
     share = ndimage.uniform_filter1d(unique.astype(float), NEIGHBOURS)
     from_end_s = np.minimum(beats, bands.leads.shape[1] - beats) / FS
     suspect = unique & ((share > RESTLESS) | (from_end_s < SETTLING_S))
@@ -39,14 +42,12 @@ def artefacts(bands: Bands, beats: np.ndarray, known: np.ndarray) -> np.ndarray:
     return spoiled[nearest] & (np.abs(samples - beats[nearest]) < REACH_S * FS)
 
 
-def _likeness(bands: Bands, beats: np.ndarray) -> np.ndarray:
-    """Each beat's highest correlation with another of these beats, over all leads."""
-    shifts = np.arange(-3, 4)
-    # Every second sample will do, as the leads have little power above 45 Hz.
-    windows = windows_around(bands.leads[:, ::2], (beats // 2 + shifts[:, None]).ravel(), HALF)
-    shapes = np.hstack(list(windows)).reshape(len(shifts), len(beats), -1)
+def _likeness(lead: np.ndarray, beats: np.ndarray) -> np.ndarray:
+    """Each beat's highest correlation in this lead with another of these beats."""
+    # Every second sample will do, as a lead has little power above 45 Hz.
+    shapes = np.stack([windows_around(lead, beats + step, 2 * HALF)[:, ::2] for step in SLIDES])
     shapes /= np.linalg.norm(shapes, axis=-1, keepdims=True) + 1e-9
-    alike = (shapes @ shapes[len(shifts) // 2].T).max(axis=0)
+    alike = (shapes @ shapes[SLIDES.index(0)].T).max(axis=0)
     np.fill_diagonal(alike, 0)
     return alike.max(axis=1)
 
