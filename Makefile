@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 HARNESS := $(BIN)/python -m harness
 
-.PHONY: install demo test lint lowest programs browser benchmarks results
+.PHONY: install demo test lint lowest programs browser benchmarks builtin results
 
 # These are in tasks.py, because Windows has no make.
 install demo test lint lowest programs:
@@ -13,6 +13,11 @@ browser: programs
 benchmarks: install
 	$(BIN)/pip install --quiet --no-deps -r benchmarks/peers.txt
 	$(BIN)/python -m benchmarks
+
+# The model of `predict builtin`, and then the figures for its card, docs/builtin.md.
+builtin: install
+	$(BIN)/python -m scripts.builtin_model
+	$(BIN)/python -m benchmarks builtin
 
 # Every named sweep, then docs/results.md and its CSV. This takes hours on two cores, and needs
 # ecgpuwave's marks beside the records. It tests on all 78 supraventricular records, where the

@@ -8,8 +8,8 @@ file or setting raises `harness.InputError`. Each function imports what it needs
 so that `import harness` is quick and changes nothing in your process.
 """
 
-from harness.api.recordings import predict
 from harness.api.experiments import audit, load, run, score
+from harness.api.recordings import predict
 from harness.api.results import compare, explain, leaderboard, rank
 from harness.api.studies import bundle, verify
 from harness.import_guard import name_clash

@@ -6,7 +6,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-import wfdb
 from scipy import ndimage
 
 from components.datasets.folder import WfdbFolder
@@ -101,6 +100,8 @@ def simulate(
 
 def write_record(record: Path, signal: np.ndarray, beats: np.ndarray, symbols: list[str]) -> None:
     """Write a record and its checksum, so that another process never sees half a file."""
+    import wfdb
+
     with TemporaryDirectory(dir=record.parent) as scratch:
         coding = {"fmt": ["16"] * 2, "adc_gain": [200] * 2, "baseline": [0] * 2}
         leads = {"sig_name": ["MLII", "V1"], "units": ["mV"] * 2, "comments": ["Simulated"]}

@@ -137,6 +137,7 @@ def score(
     predictions: pd.DataFrame | Place | Sequence[pd.DataFrame | Place],
     *overrides: str,
     name: str | None = None,
+    classes: str | Sequence[str] | None = None,
     store: Place | None = None,
     experiment: str | None = None,
     config_dirs: Place | Sequence[Place] = (),
@@ -150,6 +151,7 @@ def score(
         Columns like score_S give ROC curves.
     overrides : the words that say which beats are tested, as given to `load`.
     name : what tables call the run; by default, the file's name.
+    classes : what the integer classes 0, 1, ... or the one-hot columns stand for, like "N,S,V".
     store, experiment, config_dirs : as for `run`.
 
     Returns
@@ -166,7 +168,7 @@ def score(
         from harness.scoring import external
 
         words, _ = words_and_objects([*overrides, *_words(store, experiment)])
-        return _table_of(external.score(predictions, words, name, options))
+        return _table_of(external.score(predictions, words, name, options, classes))
 
 
 def _request(

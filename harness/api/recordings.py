@@ -63,7 +63,9 @@ def predict(
             model, recordings = BUILTIN, (model,)
         if not isinstance(model, str):
             raise InputError('the model comes first, as in predict("builtin", samples, fs=360).')
-        reading = labelling.Reading(beats, leads.split(",") if isinstance(leads, str) else leads, fs, unit)
+        reading = labelling.Reading(
+            beats, leads.split(",") if isinstance(leads, str) else leads, fs, unit
+        )
         opened, results = open_model(model, store, experiment, trust), []
         folder = None if out is None else Path(out)
         for result in labelling.predict(opened, recordings, folder, reading, options):
@@ -71,13 +73,17 @@ def predict(
                 raise result
             results.append(result)
         table = pd.concat([own.beats for own in results], ignore_index=True)
-        stretches = pd.concat([own.stretches.assign(record=own.summary["record"]) for own in results])
+        stretches = pd.concat(
+            [own.stretches.assign(record=own.summary["record"]) for own in results]
+        )
         table.attrs["summary"] = [own.summary for own in results]
         table.attrs["unreadable"] = stretches.to_dict("records")
         return table
 
 
-def open_model(name: str, store: Place | None, experiment: str | None, trust: Sequence[str]) -> Model:
+def open_model(
+    name: str, store: Place | None, experiment: str | None, trust: Sequence[str]
+) -> Model:
     """The built-in model, unless a store or an experiment is named; or else a run's."""
     from harness.labelling.models import BUILTIN, Model
 

@@ -66,7 +66,7 @@ def verify(file: Place, *, rerun: bool = False) -> pd.DataFrame:
     with session():
         from harness.analysis.bundle import rerunning, verifying
         from harness.identity.finding import findings_table
-        from harness.store.bundle_file import read_bundle
+        from harness.store.bundles.bundle_file import read_bundle
 
         held = read_bundle(Path(file))
         findings = verifying.verify(held)

@@ -235,10 +235,16 @@ def make_parsers() -> dict[str, ArgumentParser]:
         help="then any KEY=VALUE, like dataset=mitdb split=ds1_ds2",
     )
     add("--name", help="the run's name; by default, the file's")
+    add("--classes", help="what the integer classes or one-hot columns stand for, like N,S,V,F,Q")
 
     add = verb("predict", "Find and classify the beats of recordings. For research, not diagnosis.")
     add("run", metavar="MODEL", help=f"builtin; or {RUN_HELP}, if it had save_model=true")
-    add("records", nargs="+", metavar="RECORD", help="a WFDB record, or an EDF, BDF, CSV, text, .mat or .npy file")
+    add(
+        "records",
+        nargs="+",
+        metavar="RECORD",
+        help="a WFDB record, or an EDF, BDF, CSV, text, .mat or .npy file",
+    )
     add("--out", type=Path, default=Path(), metavar="DIR", help="by default, this folder")
     add(
         "--beats",

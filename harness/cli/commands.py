@@ -212,7 +212,12 @@ def score_command(given: Namespace, options: Options) -> int:
     files = [word for word in given.words if "=" not in word or Path(word).exists()]
     words = [word for word in given.words if word not in files]
     table = harness.score(
-        files, *words, name=given.name, store=given.store, config_dirs=given.config_dir
+        files,
+        *words,
+        name=given.name,
+        classes=given.classes,
+        store=given.store,
+        config_dirs=given.config_dir,
     )
     return _show_ending(table)
 

@@ -1,8 +1,5 @@
 """The files that `predict` writes for a recording."""
 
-from harness.labelling.summary import FIBRILLATION
-from harness.labelling.models import Model
-from components.labels import LabelScheme
 from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,11 +13,12 @@ from components.datasets.formats.any_record import record_of
 from components.datasets.formats.files import beside
 from components.datasets.signals import Signals
 from components.errors import InputError
-from components.labels import REJECTED
+from components.labels import REJECTED, LabelScheme
 from harness.data.extraction import Found
 from harness.display import charts
 from harness.display.tables import to_csv
-from harness.store.saved_model import SavedModel
+from harness.labelling.models import Model
+from harness.labelling.summary import FIBRILLATION
 
 ANNOTATOR = "pred"
 EXTENSIONS = (ANNOTATOR, "csv", "counts.csv", "unreadable.csv", "summary.csv", *charts.FORMATS)
@@ -112,7 +110,10 @@ def _picture(table: pd.DataFrame, stretches: pd.DataFrame, signals: Signals, mod
         span = range(strip * size, (strip + 1) * size)
         charts.trace(axes, signals.leads[lead], signals.fs, span, labels, unusual)
         for start_s, stop_s, reason in stretches.to_numpy():
-            first_s, last_s = max(start_s, span.start / signals.fs), min(stop_s, span.stop / signals.fs)
+            first_s, last_s = (
+                max(start_s, span.start / signals.fs),
+                min(stop_s, span.stop / signals.fs),
+            )
             if first_s < last_s:
                 colour = charts.RED if FIBRILLATION in reason else charts.GREY
                 charts.shade(axes, first_s, last_s, reason, colour)

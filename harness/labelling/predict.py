@@ -122,4 +122,6 @@ def _label(
     if remark:
         notes.append(remark)
     cells = counts.astype(str).rename(columns=str.capitalize)
-    return Labelled(beats, stretches, row, Table(f"Record {record}: {len(beats):,} beats", cells, notes))
+    return Labelled(
+        beats, stretches, row, Table(f"Record {record}: {len(beats):,} beats", cells, notes)
+    )

@@ -71,7 +71,8 @@ def in_words(summary: dict[str, float], stretches: pd.DataFrame) -> list[str]:
     for name in ("S", "V"):
         if summary.get(f"share_{name}", 0) > 0:
             share, couplets, runs, longest = (
-                summary[f"{figure}_{name}"] for figure in ("share", "couplets", "runs", "longest_run")
+                summary[f"{figure}_{name}"]
+                for figure in ("share", "couplets", "runs", "longest_run")
             )
             text = f"{name}: {share:.2%} of the beats, {couplets:,} couplet(s), {runs:,} run(s)"
             lines.append(f"{text}, the longest of {longest:,} beats." if runs else f"{text}.")

@@ -26,7 +26,7 @@ from harness.data.study import Study
 from harness.display.tables import to_csv
 from harness.identity.condition import PATIENT_ASSISTED, Budget
 from harness.running.fits import Answers
-from harness.running.outcome import Outcome, score_answers
+from harness.running.reporting.outcome import Outcome, score_answers
 
 MOST_GIVEN = 0.5  # of a class's beats, before its figures get a caveat
 

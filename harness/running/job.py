@@ -15,9 +15,9 @@ from harness.display import charts
 from harness.display.notation import MADE_ELSEWHERE
 from harness.display.tables import markdown_text
 from harness.running.fits import SharedFit
-from harness.running.outcome import Outcome
 from harness.running.plan import Plan
 from harness.running.provenance import environment_tags
+from harness.running.reporting.outcome import Outcome
 from harness.running.runner import evaluate
 from harness.store import history
 from harness.store.location import Store

@@ -20,10 +20,10 @@ from harness.data.study import Study
 from harness.display import charts
 from harness.identity.condition import TRANSDUCTIVE
 from harness.running.assisting import Assistance
-from harness.running.fit_report import FitReport, describe_fits
 from harness.running.fits import Answers, Fit, FoldData, SharedFit, classify, fit_fold, timed
 from harness.running.isolation import Isolation, copy_if_possible, fullest_fold, needs_checking
-from harness.running.outcome import ANSWER_COLUMNS, Outcome, add_curves, score_answers
+from harness.running.reporting.fit_report import FitReport, describe_fits
+from harness.running.reporting.outcome import ANSWER_COLUMNS, Outcome, add_curves, score_answers
 
 
 @dataclass

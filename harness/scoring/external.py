@@ -24,8 +24,8 @@ from harness.data.standing import condition_of, require_known_records
 from harness.data.study import Study
 from harness.identity.method import Method
 from harness.running.job import execute
-from harness.running.outcome import ANSWER_COLUMNS, Outcome, add_curves, score_answers
 from harness.running.plan import Plan
+from harness.running.reporting.outcome import ANSWER_COLUMNS, Outcome, add_curves, score_answers
 from harness.running.sweeping import Batch
 from harness.scoring.prediction_files import SYMBOL, TABLE_SUFFIXES, read_predictions
 from harness.scoring.withholding import withheld

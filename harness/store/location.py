@@ -43,7 +43,7 @@ class Store:
             return cls(given)
         place = Path(given).expanduser().resolve()
         if given and _is_bundle(place):
-            from harness.store.unpacking import store_of_bundle
+            from harness.store.bundles.unpacking import store_of_bundle
 
             return store_of_bundle(place)
         return cls(str(place / "mlflow.db"))

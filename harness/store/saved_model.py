@@ -124,9 +124,7 @@ class SavedModel:
                     "Use a model that was trained with lead=A, or one of pipeline=relative."
                 )
         if is_short:
-            caveat(
-                f"record {record} has one lead, on which this model errs more than on two."
-            )
+            caveat(f"record {record} has one lead, on which this model errs more than on two.")
         return joined(tables, self.config)
 
     def predict(self, records: pd.DataFrame, params: Any = None) -> pd.DataFrame:

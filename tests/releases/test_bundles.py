@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import harness as api
-from harness.store.bundle_file import FORMAT
+from harness.store.bundles.bundle_file import FORMAT
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT + 1))

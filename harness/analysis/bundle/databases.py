@@ -14,8 +14,8 @@ from harness.config.compose import compose
 from harness.config.options import Options
 from harness.config.parts import build
 from harness.identity.names import describe_records
-from harness.running.run_scores import Ec57Record, ec57_report
-from harness.store.bundle_file import BundledRun
+from harness.running.reporting.run_scores import Ec57Record, ec57_report
+from harness.store.bundles.bundle_file import BundledRun
 from harness.yaml_files import read_yaml
 
 PUBLIC = "components.datasets.PhysioNetDatabase"

@@ -14,7 +14,7 @@ from harness.display import charts
 from harness.display.notation import MADE_ELSEWHERE, heading
 from harness.display.tables import markdown_text, to_csv
 from harness.identity.names import counted
-from harness.store.bundle_file import Bundle
+from harness.store.bundles.bundle_file import Bundle
 from harness.store.run import Run
 
 PARTS = ("feature", "delineator", "augment", *LEARNING_GROUPS, "distance", "assist")

@@ -18,7 +18,7 @@ from harness.config.compose import option_digest
 from harness.config.options import CONF, Options
 from harness.config.settings import Config, flatten
 from harness.running.provenance import code_version
-from harness.store.bundle_file import FACTS, Bundle, BundledRun
+from harness.store.bundles.bundle_file import FACTS, Bundle, BundledRun
 from harness.store.location import MANIFEST
 from harness.store.run import LOOKS, Run
 

@@ -12,7 +12,7 @@ from harness.analysis.bundle.making import SOURCE
 from harness.config.objects import OBJECT
 from harness.config.settings import flatten
 from harness.identity.finding import FAIL, PASS, SKIPPED, Finding
-from harness.store.bundle_file import Bundle, BundledRun
+from harness.store.bundles.bundle_file import Bundle, BundledRun
 from harness.store.location import Store
 from harness.store.reading import read_runs
 from harness.store.run import Run

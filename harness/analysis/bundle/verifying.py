@@ -17,8 +17,8 @@ from harness.display.tables import to_csv
 from harness.identity.finding import FAIL, PASS, SKIPPED, Finding
 from harness.identity.names import counted
 from harness.running.provenance import code_version
-from harness.running.run_scores import metrics_of, score_tables
-from harness.store.bundle_file import Bundle, BundledRun
+from harness.running.reporting.run_scores import metrics_of, score_tables
+from harness.store.bundles.bundle_file import Bundle, BundledRun
 
 TOLERANCE = 1e-9
 # The metrics that say how a run was made. They are not functions of its predictions.

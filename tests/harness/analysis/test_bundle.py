@@ -10,7 +10,7 @@ import pytest
 
 import harness as api
 from harness.analysis.bundle.privacy import Censor
-from harness.store import bundle_file
+from harness.store.bundles import bundle_file
 from tests.support import SMALL
 
 SECRET = "correct-horse-battery"

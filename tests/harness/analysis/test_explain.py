@@ -10,7 +10,7 @@ import harness as api
 from components.datasets.simulated import FS, simulate
 from components.evaluation.uncertainty import Confusions
 from harness.analysis.compare import _holm
-from harness.running.outcome import metrics_of
+from harness.running.reporting.outcome import metrics_of
 from tests.support import SMALL, require, scores_of, stored, write_record
 
 pytestmark = pytest.mark.filterwarnings("ignore::components.errors.MethodWarning")

@@ -14,8 +14,8 @@ from sklearn.preprocessing import StandardScaler
 
 import harness as api
 from components.learning.chain import Chain
-from harness.running.fit_report import FitReport
 from harness.running.fits import Fit, FoldData
+from harness.running.reporting.fit_report import FitReport
 from tests.support import ROOT, SMALL, blobs, stored
 
 GRID = {"n_neighbors": [1, 3]}

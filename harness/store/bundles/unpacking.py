@@ -7,7 +7,7 @@ from pathlib import Path
 from components.errors import InputError
 from components.runtime.progress import listener
 from components.runtime.sources import digest
-from harness.store.bundle_file import ASK_AGAIN, BundledRun, read_bundle
+from harness.store.bundles.bundle_file import ASK_AGAIN, BundledRun, read_bundle
 from harness.store.connection import client, store_errors, transaction
 from harness.store.location import Store, path_of
 from harness.store.tracking import open_experiment

@@ -18,7 +18,7 @@ from harness.data.study import Study
 from harness.display import charts, curves
 from harness.display.tables import to_csv
 from harness.identity.condition import Condition
-from harness.running.run_scores import (
+from harness.running.reporting.run_scores import (
     SWING_METRICS,
     Ec57Record,
     ec57_report,

@@ -17,7 +17,7 @@ from harness.config.settings import as_text
 from harness.display import charts
 from harness.display.tables import to_csv
 from harness.running.fits import Fit, FoldData
-from harness.running.outcome import Outcome
+from harness.running.reporting.outcome import Outcome
 
 
 @dataclass

@@ -1,0 +1,1 @@
+"""What a finished run reports: its scores, tables, and the facts of its fits."""
