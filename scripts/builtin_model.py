@@ -70,7 +70,7 @@ def main() -> None:
             f"dataset.patient='{PATIENT}'",
             "split=records",
             f"split.train=[{','.join(databases)}]",
-            "test_dataset=demo",  # a run needs a test; `python -m benchmarks builtin` is the real one
+            "test_dataset=demo",  # a run needs a test set; benchmarks/builtin.py has the real one
             "name=builtin",
             "save_model=true",
             store=".",

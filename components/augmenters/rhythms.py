@@ -169,7 +169,7 @@ class _Heart:
             yield self.now_s * np.exp(calm * (depth * breath + self.random.normal(0, scatter)))
 
     def _calm(self) -> Iterator[float]:
-        """Yield how far the heart is from its greatest effort: 1 at rest, and near 0 at the peak."""
+        """Yield how calm the heart is: 1 at rest, and near 0 at the peak of exercise."""
         place, width = self.random.uniform(-400, 0), self._log_uniform(100, 400)  # in beats
         while True:
             place += 1

@@ -20,7 +20,8 @@ SWING_LIMITS_MV = (0.02, 30)  # any real ECG's range over two seconds, even a no
 class Signals:
     """The chosen leads of a record, in mV, with NaN where a sample is missing.
 
-    `channels` and `names` give each lead's number and name in the file.
+    `channels` and `names` give each lead's number and name in the file. Without a known gain, the
+    leads have been scaled to the size of a usual ECG.
     """
 
     path: Path
@@ -28,6 +29,7 @@ class Signals:
     leads: dict[str, np.ndarray]
     channels: dict[str, int]
     names: dict[str, str] = field(default_factory=dict)
+    has_known_gain: bool = True
 
     @property
     def length(self) -> int:

@@ -42,7 +42,7 @@ def marks_by_beat(annotations: Annotations) -> tuple[np.ndarray, pd.DataFrame]:
     A P wave belongs to the next beat, and a T wave to the previous one. The peak of a biphasic
     T wave is its first. A beat's symbol is not kept, since it may be the beat's label.
     """
-    samples, symbols, _ = annotations
+    samples, symbols = annotations.samples, annotations.symbols
     is_beat = np.isin(symbols, [*BEAT_SYMBOLS, "!"])
     kinds = np.where(is_beat, "qrs", symbols)
     last_beat = np.cumsum(is_beat) - 1

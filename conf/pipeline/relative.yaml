@@ -15,4 +15,4 @@ when:
     classifier.members.networks.networks: 2
     classifier.members.networks.noise: 0.85
 
-chosen_on: [mitdb, svdb20, cpsc6, qtdb29, cinc220]
+chosen_on: [mitdb, svdb20, cpsc6, qtdb29, cinc220, cudb18]

@@ -109,6 +109,7 @@ def _picture(table: pd.DataFrame, stretches: pd.DataFrame, signals: Signals, mod
     for axes, strip in zip(all_axes, strips, strict=True):
         span = range(strip * size, (strip + 1) * size)
         charts.trace(axes, signals.leads[lead], signals.fs, span, labels, unusual)
+        axes.set_ylabel("mV" if signals.has_known_gain else "Gain unknown")
         for start_s, stop_s, reason in stretches.to_numpy():
             first_s, last_s = (
                 max(start_s, span.start / signals.fs),

@@ -49,6 +49,7 @@ def page(
         record=signals.path.name,
         recording=sheet["recording"].iloc[0],
         stem=stem,
+        has_known_gain=signals.has_known_gain,
         sheet=to_csv(sheet[COLUMNS]),
         choices=[*choices, (UNSURE, "?", "")],
         meanings=meanings,

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 import wfdb
 
+import harness as api
 from tests.support import predictions_of, stored
 
 pytestmark = pytest.mark.data
@@ -30,3 +31,29 @@ def test_scores_with_and_without_an_expert_and_in_fibrillation(database, harness
         for record, own in beats.groupby("record")
     ]
     assert len(called := pd.concat(called)) > 2000 and (called == "S").mean() < 0.05
+
+    healthy = database("qtdb-sample")
+    names = ",".join(file.stem for file in healthy.glob("*.atr"))
+    harness("-m", *words[:2], f"test_dataset.path={healthy}", f"test_dataset.records=[{names}]")
+    assert (
+        predictions_of(stored()[-1]).query("true == 'N'")["predicted"].isin(["S", "V"]).mean()
+        < 0.007
+    )
+
+
+def test_the_built_in_model_knows_its_training_records(database):
+    signal = wfdb.rdrecord(str(database("mitdb") / "208"), sampfrom=36_000, sampto=72_000).p_signal
+    with pytest.warns(api.MethodWarning, match="has the beats of record 208 of mitdb"):
+        api.predict("builtin", signal, fs=360)
+
+
+def test_the_built_in_model_is_calm_on_handheld_recordings(database):
+    folder = database("cinc2017-sample")
+    listed = pd.read_csv(folder / "REFERENCE.csv", names=["record", "rhythm"])[::3]
+    with pytest.warns(api.MethodWarning) as said:
+        beats = api.predict("builtin", *(folder / name for name in listed["record"]))
+    assert not any("was trained" in str(each.message) for each in said)
+    rhythms = beats["record"].map(listed.set_index("record")["rhythm"])
+    shares = pd.crosstab(rhythms, beats["predicted"], normalize="index")
+    assert shares.loc["N", "N"] >= 0.95 and shares.loc["N", ["S", "V"]].sum() <= 0.02
+    assert shares.loc["~", "V"] <= 0.1

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -67,7 +67,7 @@ def signals_of(source: Source, request: Request, trusts_names: bool = False) -> 
     names = {lead: source.names[channel] for lead, channel in channels.items()}
     units = {lead: source.units[channel] for lead, channel in channels.items()}
     signals = Signals(file.with_suffix(""), fs, leads, channels, names)
-    _scale_to_millivolts(signals, units, request, file)
+    signals = replace(signals, has_known_gain=_scale_to_millivolts(signals, units, request, file))
     signals.warn_of_amplitudes()
     return signals
 
@@ -144,8 +144,8 @@ def _candidates(source: Source, request: Request, trusts_names: bool) -> list[in
 
 def _scale_to_millivolts(
     signals: Signals, units: dict[str, str], request: Request, file: Path
-) -> None:
-    """Scale the leads in place, by the unit that the user or the file gives, or by their size."""
+) -> bool:
+    """Scale the leads in place, and return whether that was by a unit rather than by their size."""
     unknown = []
     for lead, values in signals.leads.items():
         stated = units[lead]
@@ -165,13 +165,13 @@ def _scale_to_millivolts(
     if not unknown:
         is_possible = SWING_LIMITS_MV[0] <= swing <= SWING_LIMITS_MV[1]
         if is_possible or not request.any_gain or likeness(doubted["A"], signals.fs) < Likeness.ECG:
-            return
+            return True
         problem = f"has an amplitude of {swing:.3g} mV, which no ECG has"
     elif odd_unit:
         problem = f"has no ECG in V, mV or µV, only in {odd_unit}"
     elif AS_MILLIVOLTS[0] <= swing <= AS_MILLIVOLTS[1]:
         note(f"{file.name} states no unit. Its values have the size of mV, and are taken as such.")
-        return
+        return True
     else:
         problem = f"states no unit, and values that swing by {swing:.3g} are not mV"
     if not request.any_gain:
@@ -184,3 +184,4 @@ def _scale_to_millivolts(
         if swing and np.isfinite(values).any():
             values -= np.mean(values, where=np.isfinite(values))
             values *= USUAL_SWING_MV / swing
+    return False
