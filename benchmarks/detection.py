@@ -1,4 +1,7 @@
-"""The multilead detector beside DOM, on clean records and under the noise stress test."""
+"""The multilead detector beside DOM, on clean records and under the noise stress test.
+
+Also how much ventricular fibrillation it names, and how much else it names so.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -6,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import wfdb
+from scipy import ndimage
 
 from benchmarks.measuring import peak_mb, seconds, show
 from components.datasets import WfdbFolder
@@ -18,6 +22,7 @@ from components.splits import STANDARD_SETS
 NOISY = {"118": ("118e06", 6), "119": ("119e00", 0)}  # a published record of each, and its dB
 RATIOS_DB = (24, 18, 12, 6, 0, -6)
 OTHER_FOLDERS = ("svdb-sample", "cpsc2021-sample")
+SILENT_S = 1.5  # fibrillation is passed over if it goes on this long with no beat and no entry
 
 
 @dataclass
@@ -74,6 +79,33 @@ def scores(detector: Callable[[Record], tuple], some: Iterable[Record]) -> dict[
                 "Unreadable": (lost, record.leads.shape[1]),
             }
         )
+    return pooled(counts)
+
+
+def fibrillation_scores(some: Iterable[Record]) -> dict[str, float]:
+    """Pooled shares of the time between the marks `[` and `]`, and of the other time."""
+    counts = []
+    for record in some:
+        (found, unreadable), length = multilead(record), record.leads.shape[1]
+        marks = record.samples[np.isin(record.symbols, ["[", "]"])]
+        inside = np.searchsorted(marks, np.arange(length)) % 2 == 1
+        named, silent = np.zeros(length, bool), np.ones(length, bool)
+        silent[found] = False
+        for start, stop, reason in unreadable:
+            named[start:stop], silent[start:stop] = "fibrillation" in reason, False
+        silent = ndimage.grey_opening(silent, round(SILENT_S * record.fs))
+        counts.append(
+            {
+                "Named": (named[inside].sum(), inside.sum()),
+                "Passed over": (silent[inside].sum(), inside.sum()),
+                "Other time named": (named[~inside].sum(), (~inside).sum()),
+            }
+        )
+    return pooled(counts)
+
+
+def pooled(counts: list[dict[str, tuple]]) -> dict[str, float]:
+    """Each share over all records, from every record's part and whole."""
     totals = {name: np.sum([count[name] for count in counts], axis=0) for name in counts[0]}
     return {name: part / max(whole, 1) for name, (part, whole) in totals.items()}
 
@@ -90,6 +122,16 @@ def main() -> None:
             shares = {key: f"{share:.2%}" for key, share in scores(detector, some).items()}
             rows.append({"Records": name, "Detector": detector.__name__, **shares})
     show("Detection with two leads, and by DOM on lead A", rows)
+
+    sets = {name: records(data / "mitdb", names.split()) for name, names in STANDARD_SETS.items()}
+    sets["Noise stress, all"] = stressed(data / "mitdb", data / "nstdb")
+    if (data / "cudb-sample").is_dir():
+        sets["cudb-sample"] = records(data / "cudb-sample")
+    rows = []
+    for name, unread in sets.items():
+        shares = {key: f"{share:.2%}" for key, share in fibrillation_scores(unread).items()}
+        rows.append({"Records": name, **shares})
+    show("Ventricular flutter and fibrillation", rows)
 
     record = next(records(data / "mitdb", ["101"]))
     day = replace(record, leads=np.tile(record.leads, 48))

@@ -11,10 +11,10 @@ from components.signal.filters import odd_width, windows_around
 
 BASELINE_S = 0.65  # a running median this long ignores even a ventricular beat and its T wave
 ODD_SHIFT, KNOWN_SHIFT = 0.3, 1.0  # of the baseline in a second, over the height of a usual beat
-NEIGHBOURS, RESTLESS, CHAOTIC = 31, 0.15, 0.4  # the shares of them that have no lookalike
+NEIGHBOURS = 201  # the beats that are compared with each other
+RESTLESS, CHAOTIC = 0.15, 0.4  # shares of those that have no lookalike
 SETTLING_S = 3.0  # electrodes are put on and taken off at a recording's ends
 CUT_S = 0.15  # from an end; a nearer complex is not whole
-MOST_COMPARED = 200
 SLIDES = range(-6, 7, 2)  # samples by which one beat slides over another
 REACH_S = 1.0
 
@@ -22,11 +22,11 @@ REACH_S = 1.0
 def artefacts(bands: Bands, beats: np.ndarray, known: np.ndarray) -> np.ndarray:
     """Which frames belong to a chosen peak that an artefact has made or deformed.
 
-    Such a peak has no lookalike, but neither has a single ectopic beat. So there must also be more
+    Such a peak has no lookalike, but neither has a single ectopic beat. So there must also be many
     such peaks near it, or an end of the recording, and as a rule the baseline must shift under it.
     `beats` are samples, and `known` says which of them fit a form or resemble their neighbours.
     """
-    groups = np.array_split(beats, ceil(len(beats) / MOST_COMPARED))
+    groups = np.array_split(beats, ceil(len(beats) / NEIGHBOURS))
     unique = np.ones(len(beats), bool)
     for lead in bands.leads:
         unique &= np.concatenate([_likeness(lead, group) for group in groups]) < ALIKE
@@ -53,7 +53,7 @@ def _likeness(lead: np.ndarray, beats: np.ndarray) -> np.ndarray:
 
 
 def _baseline_shift(bands: Bands, beats: np.ndarray) -> np.ndarray:
-    """How far the steadiest lead's baseline moves around each beat, over its usual beat's height."""
+    """How far the steadiest lead's baseline moves around each beat, over a usual beat's height."""
     width, frames = odd_width(BASELINE_S, FRAMES_PER_S), beats // STEP
     baseline = np.apply_along_axis(ndimage.median_filter, -1, bands.levels, width, mode="nearest")
     shift = np.ptp(windows_around(baseline, frames, FRAMES_PER_S // 2), axis=-1)

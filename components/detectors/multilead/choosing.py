@@ -90,8 +90,7 @@ def faults(bands: Bands, peaks: Peaks | None, chosen: np.ndarray) -> np.ndarray:
         beats, known = peaks.at[chosen], peaks.known[chosen]
         empty = _in_pauses(beats // STEP, len(humming))
         noisy = _noisy(bands, peaks, chosen, empty) | artefacts(bands, beats, known)
-        # A gap between beats is a pause only while some lead is still.
-        noisy |= _lasting(empty & (bands.moving() | bands.dead).all(axis=0), PAUSE_S / 2)
+        noisy |= _restless(bands, empty)
         fault = np.where(_lasting(empty & humming, 2), HUM, np.where(noisy, NOISE, READABLE))
     fault[fibrillating(bands, beats, known, fault == NOISE)] = FIBRILLATION
     # The step into or out of saturation looks like a beat.
@@ -124,6 +123,12 @@ def _noisy(bands: Bands, peaks: Peaks, chosen: np.ndarray, empty: np.ndarray) ->
     noisy |= doubtful & ~empty & (cluttered | (contrast < DOUBT_CONTRAST))
     readable = _lasting(~noisy, 2)
     return _lasting(~readable, 1)
+
+
+def _restless(bands: Bands, empty: np.ndarray) -> np.ndarray:
+    """The frames of long gaps between beats that are no pause, because no lead is still."""
+    clear_of_beats = ndimage.minimum_filter1d(empty, 7)
+    return _lasting(clear_of_beats & (bands.moving() | bands.dead).all(axis=0), PAUSE_S / 2)
 
 
 def _in_pauses(beats: np.ndarray, frames: int) -> np.ndarray:

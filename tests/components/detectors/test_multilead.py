@@ -57,12 +57,15 @@ def test_a_call_takes_one_lead(leads, beats):
     assert errors(beats, MultileadDetector()(leads[0], FS)) == 0
 
 
+FIBRILLATION = 0.5 * np.sin(2 * np.pi * 5 * TIME_S + 3 * np.sin(2 * TIME_S)) + white(0.02)
+NAMED = "possible ventricular flutter or fibrillation"
 SPOILED = [
     (np.nan, "no signal"),
     (5.0, "no signal"),
     (white(0.05) + 0.3 * np.sin(2 * np.pi * 50 * TIME_S), "mains hum"),
     (white(0.05) + np.sin(2 * np.pi * 60 * TIME_S), "mains hum"),
     (white(0.5), "noise"),
+    (FIBRILLATION, NAMED),
 ]
 
 
@@ -89,6 +92,38 @@ def test_a_pause_is_readable_and_empty(leads, beats):
     assert errors(beats[~MIDDLE[beats]], found) <= 1 and not unreadable
 
 
+def test_a_gap_with_large_slow_waves_is_no_pause():
+    times = np.arange(0.5, 59.5, 0.85)
+    waves = 0.3 * np.sin(2 * np.pi * 1.5 * TIME_S)
+    _, unreadable = find([np.where(MIDDLE, waves, bumps(times, 0.01)) + white(0.02)[0]], FS)
+    assert sum(stop - start for start, stop, _ in unreadable) / FS == pytest.approx(20, abs=3)
+
+
+def test_a_fast_rhythm_of_narrow_beats_is_no_flutter():
+    times = np.arange(0.5, 59.5, 0.27)
+    lead = bumps(times, 0.01) + 0.3 * bumps(times + 0.17, 0.04) + white(0.02)[0]
+    found, unreadable = find([lead], FS)
+    assert (errors(np.rint(times * FS), found), unreadable) == (0, [])
+
+
+def test_a_settling_electrode_is_noise_and_no_beat():
+    times = np.arange(0.5, 59.5, 0.85)
+    settling = np.where(TIME_S > 0.9, 3 * np.exp((0.9 - TIME_S) / 0.5), 0)
+    found, unreadable = find([bumps(times, 0.01) + settling + white(0.02)[0]], FS)
+    [(start, stop, reason)] = unreadable
+    assert start < 0.9 * FS < stop < 3 * FS and reason == "noise"
+    assert (match_beats(found, np.rint(times * FS), FS) >= 0).all()
+
+
+@pytest.mark.parametrize("ectopic", [1, 30, 68])
+def test_a_single_ventricular_beat_is_no_artefact(ectopic):
+    times = np.arange(0.5, 59.5, 0.85)
+    times[ectopic] -= 0.3
+    wide = -1.5 * bumps(times[[ectopic]], 0.03) + 0.6 * bumps(times[[ectopic]] + 0.25, 0.06)
+    found, unreadable = find([bumps(np.delete(times, ectopic), 0.01) + wide + white(0.02)[0]], FS)
+    assert (errors(np.rint(times * FS), found), unreadable) == (0, [])
+
+
 @pytest.mark.parametrize(("mv", "sd_s", "after_s"), [(1.6, 0.03, 0.3), (-2.5, 0.045, 0.26)])
 def test_tall_t_waves_are_no_beats(mv, sd_s, after_s):
     times = np.arange(0.5, 59.5, 0.85)
@@ -110,10 +145,11 @@ def test_a_ventricular_tachycardia_is_not_noise(leads, beats):
         (np.full(5000, np.nan), "no signal"),
         (white(0.3)[0], "noise"),
         (white(0.05)[0].cumsum(), "noise"),
+        (FIBRILLATION[0], NAMED),
         (np.ones(3), "too short"),
     ],
 )
-def test_a_record_without_a_heart_is_unreadable(signal, reason):
+def test_a_record_without_beats_is_unreadable(signal, reason):
     found, unreadable = find([signal], FS)
     assert (len(found), unreadable) == (0, [(0, len(signal), reason)])
 
