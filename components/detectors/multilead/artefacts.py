@@ -12,10 +12,10 @@ from components.signal.filters import odd_width, windows_around
 BASELINE_S = 0.65  # a running median this long ignores even a ventricular beat and its T wave
 ODD_SHIFT, KNOWN_SHIFT = 0.3, 1.0  # of the baseline in a second, over the height of a usual beat
 NEIGHBOURS = 201  # the beats that are compared with each other
-RESTLESS, CHAOTIC = 0.15, 0.4  # shares of those that have no lookalike
+RESTLESS, CHAOTIC = 0.25, 0.4  # shares of those that have no lookalike
 SETTLING_S = 3.0  # electrodes are put on and taken off at a recording's ends
-CUT_S = 0.15  # from an end; a nearer complex is not whole
-SLIDES = range(-6, 7, 2)  # samples by which one beat slides over another
+CUT_S = 0.05  # from an end; a nearer complex is not whole
+SLIDES = (0, -2, 2, -4, 4, -6, 6)  # samples by which one beat slides over another
 REACH_S = 1.0
 
 
@@ -27,9 +27,7 @@ def artefacts(bands: Bands, beats: np.ndarray, known: np.ndarray) -> np.ndarray:
     `beats` are samples, and `known` says which of them fit a form or resemble their neighbours.
     """
     groups = np.array_split(beats, ceil(len(beats) / NEIGHBOURS))
-    unique = np.ones(len(beats), bool)
-    for lead in bands.leads:
-        unique &= np.concatenate([_likeness(lead, group) for group in groups]) < ALIKE
+    unique = np.concatenate([_without_lookalike(bands, group) for group in groups])
     share = ndimage.uniform_filter1d(unique.astype(float), NEIGHBOURS)
     from_end_s = np.minimum(beats, bands.leads.shape[1] - beats) / FS
     suspect = unique & ((share > RESTLESS) | (from_end_s < SETTLING_S))
@@ -42,14 +40,22 @@ def artefacts(bands: Bands, beats: np.ndarray, known: np.ndarray) -> np.ndarray:
     return spoiled[nearest] & (np.abs(samples - beats[nearest]) < REACH_S * FS)
 
 
-def _likeness(lead: np.ndarray, beats: np.ndarray) -> np.ndarray:
-    """Each beat's highest correlation in this lead with another of these beats."""
-    # Every second sample will do, as a lead has little power above 45 Hz.
-    shapes = np.stack([windows_around(lead, beats + step, 2 * HALF)[:, ::2] for step in SLIDES])
-    shapes /= np.linalg.norm(shapes, axis=-1, keepdims=True) + 1e-9
-    alike = (shapes @ shapes[SLIDES.index(0)].T).max(axis=0)
-    np.fill_diagonal(alike, 0)
-    return alike.max(axis=1)
+def _without_lookalike(bands: Bands, beats: np.ndarray) -> np.ndarray:
+    """Which of these beats resemble no other of them in any lead."""
+    left = np.arange(len(beats))
+    for lead in bands.leads:
+        shapes = _shapes(lead, beats)
+        for slide in SLIDES:
+            alike = _shapes(lead, beats[left] + slide) @ shapes.T
+            alike[np.arange(len(left)), left] = 0
+            left = left[alike.max(axis=1) < ALIKE]
+    return np.isin(np.arange(len(beats)), left)
+
+
+def _shapes(lead: np.ndarray, at: np.ndarray) -> np.ndarray:
+    """The lead around these samples, scaled to unit length. Every second sample will do."""
+    windows = windows_around(lead, at, 2 * HALF)[:, ::2]
+    return windows / (np.linalg.norm(windows, axis=1, keepdims=True) + 1e-9)
 
 
 def _baseline_shift(bands: Bands, beats: np.ndarray) -> np.ndarray:
