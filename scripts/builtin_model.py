@@ -4,11 +4,13 @@ $HARNESS_DATA must have mitdb, svdb, qtdb and cpsc2021, or folders like qtdb-sam
 records which conf/development.yaml names.
 """
 
-import os
+import json
 import shutil
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 
@@ -19,13 +21,13 @@ from components.labels import BEAT_SYMBOLS
 from components.runtime.places import data_folder
 from harness.analysis import stored
 from harness.config.checks import named_sets
-from harness.labelling.models import BUILTIN_FOLDER, TRAINING_BEATS
+from harness.labelling.models import BUILTIN_FOLDER, TRAINING_BEATS, WEIGHTS
+from harness.store.saved_model import load_model
 
 # Each database, with the sets of its records that the model learns from.
 TRAINING = {"mitdb": ["ds1", "ds2"], "svdb": ["svdb20"], "cpsc2021": ["cpsc6"], "qtdb": ["qtdb29"]}
 # CPSC's data_8_2 and data_8_3 are one patient. Any other record's name is its patient's.
 PATIENT = r"^(data_\d+|.+)"
-MODEL_FILES = ("MLmodel", "config.yaml", "estimator.skops", "probe.npz", "versions.txt")
 
 
 def gather(folder: Path) -> dict[str, str]:
@@ -44,7 +46,7 @@ def gather(folder: Path) -> dict[str, str]:
     return databases
 
 
-def rhythms(folder: Path, databases: dict[str, str]) -> dict[str, np.ndarray]:
+def rhythms(folder: Path, databases: dict[str, str]) -> dict[str, Any]:
     """Each record's series of beat times, rounded so that they compress well."""
     dataset, series = WfdbFolder(path=str(folder)), {}
     for name, database in databases.items():
@@ -56,11 +58,35 @@ def rhythms(folder: Path, databases: dict[str, str]) -> dict[str, np.ndarray]:
     return series
 
 
+def described(value: Any, arrays: dict[str, Any]) -> Any:
+    """A fitted estimator as plain data. Its arrays are put into `arrays`, and named."""
+    if isinstance(value, np.ndarray):
+        arrays[name := str(len(arrays))] = value.astype(str) if value.dtype == object else value
+        return {"array": name}
+    if isinstance(value, list):
+        return [described(own, arrays) for own in value]
+    if isinstance(value, dict):
+        return {"members": {name: described(own, arrays) for name, own in value.items()}}
+    if type(value).__module__.startswith("components."):
+        name = f"{type(value).__module__}.{type(value).__name__}"
+        return {"class": name} | described(vars(value), arrays)
+    return value
+
+
+def write_model(read: Callable[[str], bytes]) -> None:
+    """Write the saved model whose files `read` gives. The tests hold the model to its probe."""
+    model, arrays = load_model(read), dict[str, Any]()
+    arrays["estimator"] = json.dumps(described(model.estimator, arrays))
+    BUILTIN_FOLDER.mkdir(exist_ok=True)
+    np.savez_compressed(BUILTIN_FOLDER / WEIGHTS, **arrays)
+    config = model.config.with_settings(dataset=model.config["dataset"] | {"path": None})
+    (BUILTIN_FOLDER / "config.yaml").write_text(config.as_yaml().partition("\n")[2], "utf-8")
+    (BUILTIN_FOLDER / "probe.npz").write_bytes(read("probe.npz"))
+
+
 def main() -> None:
-    start = Path.cwd()
     with TemporaryDirectory() as scratch:
-        os.chdir(scratch)  # so that the model's config has no path of this machine
-        folder = Path("training")
+        folder = Path(scratch, "training")
         folder.mkdir()
         databases = gather(folder)
         harness.run(
@@ -73,14 +99,11 @@ def main() -> None:
             "test_dataset=demo",  # a run needs a test set; benchmarks/builtin.py has the real one
             "name=builtin",
             "save_model=true",
-            store=".",
+            store=scratch,
         )
-        [run] = stored.finished(".")
-        BUILTIN_FOLDER.mkdir(exist_ok=True)
-        for name in MODEL_FILES:
-            (BUILTIN_FOLDER / name).write_bytes(run.artifact(f"model/{name}"))
-        np.savez_compressed(BUILTIN_FOLDER / TRAINING_BEATS, **rhythms(folder, databases))  # type: ignore[arg-type]
-        os.chdir(start)
+        [run] = stored.finished(scratch)
+        write_model(lambda name: run.artifact(f"model/{name}"))
+        np.savez_compressed(BUILTIN_FOLDER / TRAINING_BEATS, **rhythms(folder, databases))
     print(f"Trained on {len(databases)} records and {run.metrics['n_train']:,.0f} beats.")
 
 

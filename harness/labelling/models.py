@@ -1,18 +1,24 @@
 """Opens the model that the user names: the one that we ship, or one that a run has saved."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from components.datasets.copies import Signature, beat_signature, find_copies
 from components.errors import caveat
+from harness.config.parts import locate
+from harness.config.settings import Config
 from harness.store.run import Run
 from harness.store.saved_model import SavedModel, load_model
+from harness.yaml_files import read_yaml
 
 BUILTIN = "builtin"
 BUILTIN_FOLDER = Path(__file__).with_name("builtin")
+WEIGHTS = "weights.npz"  # the fitted arrays, and as JSON the objects that they belong to
 TRAINING_BEATS = "training.npz"  # the rhythm of each training record, by which it is recognised
 
 
@@ -31,7 +37,11 @@ class Model:
 
     @classmethod
     def builtin(cls) -> "Model":
-        saved = load_model(lambda name: (BUILTIN_FOLDER / name).read_bytes())
+        """The model that we ship. It is not in skops's format, which takes seconds to import."""
+        with np.load(BUILTIN_FOLDER / WEIGHTS) as arrays:
+            estimator = _rebuilt(json.loads(arrays["estimator"].item()), arrays)
+        config = Config.from_mapping(read_yaml(BUILTIN_FOLDER / "config.yaml"))
+        saved = SavedModel(config, estimator, ["A", "B"])
         with np.load(BUILTIN_FOLDER / TRAINING_BEATS) as series:
             training = {
                 name: {"digests": np.empty(0, str), "beats": own.astype(float)}
@@ -54,3 +64,19 @@ class Model:
                 f"record {record} has the beats of {copies[0][0]}, on which this model was "
                 "trained. It will do worse on a new patient."
             )
+
+
+def _rebuilt(node: Any, arrays: Mapping[str, np.ndarray]) -> Any:
+    """The fitted objects that scripts/builtin_model.py has described."""
+    if isinstance(node, list):
+        return [_rebuilt(own, arrays) for own in node]
+    if not isinstance(node, dict):
+        return node
+    if "array" in node:
+        return arrays[node["array"]]
+    members = {name: _rebuilt(own, arrays) for name, own in node["members"].items()}
+    if "class" not in node:
+        return members
+    made = object.__new__(locate(node["class"]))
+    vars(made).update(members)
+    return made

@@ -10,8 +10,6 @@ from contextlib import suppress
 from typing import Any
 from zipfile import ZIP_DEFLATED
 
-import skops.io
-
 from components.errors import InputError
 from components.runtime.sources import is_users
 
@@ -42,6 +40,8 @@ def written_and_opened(estimator: Any) -> tuple[bytes, Any]:
 
 
 def _round_trip(value: Any) -> tuple[bytes, Any]:
+    import skops.io  # late, since it imports PyTorch if that is there
+
     if "torch" in sys.modules:  # otherwise there can be no tensor
         value = _storable(value, {})
     content = skops.io.dumps(value, compression=ZIP_DEFLATED)

@@ -14,7 +14,6 @@ from zipfile import BadZipFile
 
 import numpy as np
 import pandas as pd
-import skops.io
 import yaml
 
 from components.assist.expert import Case
@@ -180,6 +179,8 @@ def load_model(read: Callable[[str], bytes], trusted: Sequence[str] | None = ())
     `trusted` allows classes from other projects, as HARNESS_TRUST does. It is None where the user
     has no flag to give them with.
     """
+    import skops.io  # late, since it imports PyTorch if that is there
+
     allowed = {*(trusted or ()), *os.environ.get(TRUST_VARIABLE, "").replace(",", " ").split()}
     try:
         flavor = parse_yaml(read("MLmodel"), "the model's MLmodel")["flavors"][FLAVOR]

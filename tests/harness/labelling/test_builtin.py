@@ -1,5 +1,4 @@
 from pathlib import Path
-from zipfile import ZipFile
 
 import numpy as np
 import pandas as pd
@@ -12,13 +11,19 @@ from components.labels import LabelScheme
 from harness.data.extraction import Found
 from harness.labelling.models import BUILTIN_FOLDER, Model
 from harness.labelling.summary import PAUSE, stretches_without_beats, summary_of
+from harness.store.probe import require_same_behaviour
 
 
 def test_the_model_is_small_and_holds_only_arrays_and_our_classes():
     assert sum(file.stat().st_size for file in BUILTIN_FOLDER.iterdir()) <= 3_000_000
-    with ZipFile(BUILTIN_FOLDER / "estimator.skops") as archive:
-        assert {Path(name).suffix for name in archive.namelist()} == {".json", ".npy"}
-        assert b"sklearn" not in archive.read("schema.json")  # whose classes change with versions
+    with np.load(BUILTIN_FOLDER / "weights.npz", allow_pickle=False) as arrays:
+        assert all(own.dtype != object for own in arrays.values())
+        assert "sklearn" not in arrays["estimator"].item()  # whose classes change with versions
+
+
+def test_today_s_code_gives_the_features_and_answers_that_it_was_trained_with():
+    model, probe = Model.builtin().saved, (BUILTIN_FOLDER / "probe.npz").read_bytes()
+    require_same_behaviour(probe, model.features, model.estimator)
 
 
 def test_it_has_learned_from_none_of_the_held_out_records():
