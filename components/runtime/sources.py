@@ -31,6 +31,7 @@ LIBRARIES = {
 OURS = ("components", "harness")
 # Listed because looking a name up among all installed packages takes a second.
 _OTHER_NAMES = {"hydra": "hydra-core", "yaml": "pyyaml"}
+OUR_IMPORT = re.compile(rb"^ *((?:from [\w.]+ )?import (?:\([^)]*\)|[\w., ]+))(?:#.*)?$", re.M)
 _distributions = cache(metadata.packages_distributions)
 
 
@@ -241,7 +242,9 @@ def _read(module: str, path: Path, content: bytes | None) -> tuple[str, list[str
     """The digest of a module's text, and its imports. Without `content`, the file is read once."""
     text = (path.read_bytes() if content is None else content).replace(b"\r\n", b"\n")
     package = module if path.name == "__init__.py" else module.rpartition(".")[0]
-    return hashlib.sha256(text).hexdigest(), list(_imports(_parsed(text), package))
+    # Parsing all of our own files would take half a second, and their layout is known.
+    parsed = text if content is not None else b"\n".join(OUR_IMPORT.findall(text))
+    return hashlib.sha256(text).hexdigest(), list(_imports(_parsed(parsed), package))
 
 
 def _parsed(text: bytes) -> ast.AST:

@@ -87,16 +87,19 @@ def run(
     >>> harness.run("dataset=demo", "feature=d", classifier=GaussianNB())
     """
     with session(config_dirs) as options:
-        from harness.analysis.sweeps import endings
         from harness.running.sweeping import run_all
 
         words = [*overrides, *_words(store, experiment)]
         parts = feature, scaler, selector, classifier
         request = _request(words, parts, options, multirun, config)
-        ending = endings.named(request.summary)
+        ending = None
+        if request.summary:
+            from harness.analysis.sweeps import endings
+
+            ending = endings.named(request.summary)
         batch = run_all(request, options)
         table = _table_of(batch)
-        for summary in ending(batch.runs) if batch.runs else ():
+        for summary in ending(batch.runs) if ending and batch.runs else ():
             summary.keep(batch.runs)
             table.attrs["tables"] += [each.as_plain() for each in summary.tables.values()]
         return table

@@ -6,6 +6,7 @@ from importlib import import_module, invalidate_caches
 
 import pytest
 
+from components.runtime import sources
 from components.runtime.sources import is_users, own_source_digest, reload_edited, source_digest
 from harness.config.parts import code_of
 from tests.support import ROOT
@@ -192,3 +193,10 @@ print(named.DEPTH, second.DEPTH)
 """
     time.sleep(0.05)  # a process's start is known only to a hundredth of a second
     assert subprocess.check_output([sys.executable, "-B", "-c", program], cwd=ROOT) == b"3 4\n"
+
+
+def test_the_short_cut_finds_every_import_of_our_own_files():
+    for file in [*(ROOT / "components").rglob("*.py"), *(ROOT / "harness").rglob("*.py")]:
+        text = file.read_bytes()
+        quick, whole = (set(sources._read("a.b", file, own)[1]) for own in (None, text))
+        assert whole <= quick, file

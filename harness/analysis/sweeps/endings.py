@@ -24,8 +24,8 @@ from harness.store.run import Run
 Ending = Callable[[Sequence[Run]], list[Summary]]
 
 
-def named(name: str | None) -> Ending:
-    """The ending with this name. Without a name, there is nothing to add."""
+def named(name: str) -> Ending:
+    """The ending with this name."""
     endings = (
         leakage,
         paired_t_tests,
@@ -38,8 +38,6 @@ def named(name: str | None) -> Ending:
         readings,
     )
     known: dict[str, Ending] = {ending.__name__: ending for ending in endings}
-    if name is None:
-        return lambda runs: []
     if str(name) not in known:
         raise InputError(
             f"there is no summary '{name}'.{did_you_mean(str(name), known)} "
