@@ -31,6 +31,7 @@ MOST_FOCI = 3
 ABERRANT = 0.45  # the share of records in which early atrial beats are conducted abnormally
 DRIFTING = 0.35  # the share of records in which the usual beat slowly changes its shape
 ONE_LEAD = 0.2  # the share of long records; most short ones have one lead
+WITH_ARTEFACTS = 0.7  # the share of short records
 FLUTTER_HZ, FIBRILLATION_HZ = 4.5, 6.5
 
 
@@ -75,12 +76,11 @@ class SplicedRhythms:
                 short, own = excerpt(*source, random)
                 if random.uniform() > ONE_LEAD:
                     short = on_one_lead(short, random)
-                if len(own) >= FEWEST_BEATS:
-                    yield (
-                        with_artefacts(short, own, random)
-                        if random.uniform() < 0.7
-                        else (short, own)
-                    )
+                if len(own) >= FEWEST_BEATS and random.uniform() < WITH_ARTEFACTS:
+                    short, own = with_artefacts(short, own, random)
+                # Without sinus beats to compare with, it would only teach that fast is ectopic.
+                if (own == parts.symbol).sum() >= FEWEST_BEATS:
+                    yield short, own
 
 
 def _spliced(parts: BeatParts, rhythm: Rhythm, random: Generator) -> tuple[np.ndarray, np.ndarray]:
