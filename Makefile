@@ -20,8 +20,7 @@ builtin: install
 	$(BIN)/python -m benchmarks builtin
 
 # Every named sweep, then docs/results.md and its CSV. This takes hours on two cores, and needs
-# ecgpuwave's marks beside the records. It tests on all 78 supraventricular records, where the
-# page as committed has the 20 that docs/relative.md names.
+# ecgpuwave's marks beside the records.
 results: install
 	for file in sweeps/*.yaml; do $(HARNESS) sweep=$$(basename $$file .yaml) || exit 1; done
 	$(HARNESS) pipeline=delannoy2010 classifier.C=0.001

@@ -85,7 +85,7 @@ def find_run(runs: Sequence[Run], wanted: str) -> Run:
             f"on {run.condition.tested_on}"
             for run in found[:10]
         )
-        raise InputError(f"'{wanted}' fits {len(found)} runs. Give an id, or --experiment:{listed}")
+        raise InputError(f"'{wanted}' fits {len(found)} runs. Give the id of one:{listed}")
     return found[0]
 
 

@@ -18,7 +18,7 @@ from harness.data.extraction import Found
 from harness.display import charts
 from harness.display.tables import to_csv
 from harness.labelling.models import Model
-from harness.labelling.summary import FIBRILLATION
+from harness.labelling.overview import FIBRILLATION
 
 ANNOTATOR = "pred"
 EXTENSIONS = (ANNOTATOR, "csv", "counts.csv", "unreadable.csv", "summary.csv", *charts.FORMATS)

@@ -19,7 +19,7 @@ from harness.config.parts import build
 from harness.display.tables import Table, write_file
 from harness.labelling import outputs, questions
 from harness.labelling.models import Model
-from harness.labelling.summary import in_words, stretches_without_beats, summary_of
+from harness.labelling.overview import in_words, stretches_without_beats, summary_of
 from harness.store.saved_model import beat_table
 
 ARRAY = "array"  # the name of a recording that is given as one

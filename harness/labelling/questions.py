@@ -18,7 +18,7 @@ from harness.config.parts import build_strategy
 from harness.data.extraction import Found
 from harness.display.tables import to_csv
 from harness.labelling import outputs
-from harness.labelling.page import page
+from harness.labelling.ask_page import page
 from harness.labelling.sheet import UNSURE, Answer, as_table, is_blank, read_answers
 from harness.store.saved_model import SavedModel
 from harness.yaml_files import read_yaml

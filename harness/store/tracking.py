@@ -123,7 +123,7 @@ class RunLog:
         with store_errors(self._store):
             self._mlflow.log_batch(
                 self.id,
-                [Metric(key, value, now, 0) for key, value in (metrics or {}).items()],
+                [Metric(key, float(value), now, 0) for key, value in (metrics or {}).items()],
                 [Param(*item) for item in _cut(parameters or {}).items()],
                 [RunTag(*item) for item in _cut(tags or {}).items()],
             )

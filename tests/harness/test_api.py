@@ -40,7 +40,11 @@ def test_a_model_fitted_by_hand_has_the_metrics_of_its_run(words, capsys):
     answers = by_hand(api.load(*words), make_pipeline(MinMaxScaler(), GaussianNB()))
     [name] = api.score(answers, *words, name="mine")["run_name"]
     run, scored = map(scores_of, stored())
-    assert name == "mine" and run.keys() - scored.keys() == {"n_train", "n_features"}
+    assert name == "mine" and run.keys() - scored.keys() == {
+        "n_train",
+        "n_features",
+        "n_parameters",
+    }
     assert {key: scored[key] for key in run.keys() & scored.keys()}.items() <= run.items()
     assert api.compare("mine", fitted)["difference"].abs().max() == 0
     assert capsys.readouterr() == ("", "")

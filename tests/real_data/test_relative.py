@@ -1,3 +1,6 @@
+import json
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -18,27 +21,27 @@ def in_fibrillation(folder, record, samples):
 def test_scores_with_and_without_an_expert_and_in_fibrillation(database, harness, monkeypatch):
     monkeypatch.setenv("HARNESS_DATA", str(database("mitdb").parent))
     folder = database("cpsc2021-sample")
-    words = ("pipeline=relative", "test_dataset=none,wfdb", f"test_dataset.path={folder}")
-    harness("-m", *words, "assist=none,clusters")
-    runs = {(run.parameters["test_dataset"], run.parameters["assist"]): run for run in stored()}
-    assert 0.80 <= runs["none", "none"].metrics["jk"] <= 0.93  # a leak would give more
-    assert 0.93 <= runs["none", "clusters"].metrics["jk"] <= 0.985
+    healthy = database("qtdb-sample")
+    names = ",".join(file.stem for file in healthy.glob("*.atr"))
+    other = "pipeline=relative test_dataset=wfdb test_dataset.path="
+    grids = ["pipeline=relative assist=none,clusters", f"{other}'{folder}'"]
+    grids.append(f"{other}'{healthy}' test_dataset.records=[{names}]")
+    Path("sweeps").mkdir()
+    Path("sweeps/one_fit.yaml").write_text(json.dumps({"grids": grids}))
+    harness("sweep=one_fit")
+    runs = dict(zip(["ds2", "assisted", "cpsc", "qt"], stored(), strict=True))
+    assert 0.80 <= runs["ds2"].metrics["jk"] <= 0.93  # a leak would give more
+    assert 0.93 <= runs["assisted"].metrics["jk"] <= 0.985
     assert all("development score" in run.tags["warnings"] for run in runs.values())
 
-    beats = predictions_of(runs["wfdb", "none"]).query("true == 'N'")
+    beats = predictions_of(runs["cpsc"]).query("true == 'N'")
     called = [
         own["predicted"][in_fibrillation(folder, record, own["sample"])]
         for record, own in beats.groupby("record")
     ]
     assert len(called := pd.concat(called)) > 2000 and (called == "S").mean() < 0.05
-
-    healthy = database("qtdb-sample")
-    names = ",".join(file.stem for file in healthy.glob("*.atr"))
-    harness("-m", *words[:2], f"test_dataset.path={healthy}", f"test_dataset.records=[{names}]")
-    assert (
-        predictions_of(stored()[-1]).query("true == 'N'")["predicted"].isin(["S", "V"]).mean()
-        < 0.007
-    )
+    normal = predictions_of(runs["qt"]).query("true == 'N'")
+    assert normal["predicted"].isin(["S", "V"]).mean() < 0.007
 
 
 def test_the_built_in_model_knows_its_training_records(database):
@@ -49,7 +52,9 @@ def test_the_built_in_model_knows_its_training_records(database):
 
 def test_the_built_in_model_is_calm_on_handheld_recordings(database):
     folder = database("cinc2017-sample")
-    listed = pd.read_csv(folder / "REFERENCE.csv", names=["record", "rhythm"])[::3]
+    listed = pd.read_csv(folder / "REFERENCE.csv", names=["record", "rhythm"]).query(
+        "rhythm != 'A'"
+    )
     with pytest.warns(api.MethodWarning) as said:
         beats = api.predict("builtin", *(folder / name for name in listed["record"]))
     assert not any("was trained" in str(each.message) for each in said)

@@ -73,11 +73,14 @@ def test_a_ranking_and_a_user_s_program_give_what_they_gave(release, harness):
     harness("rank", "--metric", "bcr", "--csv", "new.csv")
     old, new = pd.read_csv("rank.csv"), pd.read_csv("new.csv")
     assert list(new)[: old.shape[1]] == list(old)
-    # That release took the two datasets' sim02 for one person, which moved the intervals only.
-    assert "3 patients" in old["ranking"][0] and "4 patients" in new["ranking"][0]
-    old, new = (own[own["ranking"] == own["ranking"][0]] for own in (old, new))
-    kept = old.columns.drop(["warnings", "ranking", "bcr_low", "bcr_high"])
-    pd.testing.assert_frame_equal(new[kept], old[kept])
+    old, new = (own[own["ranking"] == own["ranking"][0]].set_index("name") for own in (old, new))
+    # One method has a second test set, for which that release left all the others unranked.
+    assert old["rank"].count() == 1 and new["rank"].notna().all()
+    pooled = ["rank", "bcr", "bcr_sd", "bcr_low", "bcr_high", "p"]
+    kept = old.columns.drop(["warnings", "ranking", *pooled])
+    pd.testing.assert_frame_equal(new.loc[old.index, kept], old[kept])
+    alone = api.rank("bcr", where={"name": old.index[0]})
+    assert alone["bcr"][0] == pytest.approx(old["bcr"].iloc[0])
 
     expected, found = json.loads(Path("program.json").read_text("utf-8")), program.main("new")
     for columns in ("columns", "rank columns"):  # new ones go last

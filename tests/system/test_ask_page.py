@@ -11,7 +11,7 @@ from components.datasets.signals import Signals
 from components.datasets.simulated import simulate
 from components.labels import LabelScheme
 from components.recording import Recording
-from harness.labelling.page import page as page_for
+from harness.labelling.ask_page import page as page_for
 from harness.labelling.sheet import Answer, as_table
 from tests.support import SMALL, stored, write_record
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from components.datasets.content import Likeness, likeness
 from components.datasets.leads import choose_leads, is_ecg_name, millivolts
-from components.datasets.likeness import Likeness, likeness
 from components.datasets.signals import (
     SWING_LIMITS_MV,
     Signals,

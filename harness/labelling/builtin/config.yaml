@@ -43,6 +43,8 @@ chosen_on:
     A02217, A02411, A02419, A02479, A02575, A02607, A02693, A02717, A02785, A02821,
     A02829, A02833, A02955, A02961, A02997, A03039, A03117, A03149, A03183, A03199,
     A03215]
+- fs: 250
+  records: ['cu[0-3][13579]']
 pretrained_on: []
 experiment: wfdb
 save_model: true

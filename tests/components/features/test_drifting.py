@@ -27,12 +27,12 @@ def test_a_stray_beat_does_not_end_a_long_run():
     assert rhythm["run_entry"][360:395].to_numpy() == pytest.approx(np.log(0.4 / 0.9), abs=0.01)
 
 
-@pytest.mark.parametrize(("beats_to_turn", "is_usual"), [(200, True), (1, False)])
-def test_a_shape_is_usual_only_if_it_came_gradually(beats_to_turn, is_usual):
+@pytest.mark.parametrize(("beats_to_turn", "likeness"), [(200, 1), (1, 0)])
+def test_a_shape_is_usual_only_if_it_came_gradually(beats_to_turn, likeness):
     angles = np.clip((np.arange(600) - 300) / beats_to_turn, 0, 1) * np.pi / 2
     rows = np.sin(np.linspace(0, 2 * np.pi, 30, endpoint=False) + angles[:, None])
     table = drifting_shape(dict.fromkeys(["p", "qrs", "t"], rows), np.arange(300))
-    assert table["followed_qrs_likeness"][-50:].to_numpy() == pytest.approx(is_usual, abs=0.01)
+    assert table["followed_qrs_likeness"][-50:].to_numpy() == pytest.approx(likeness, abs=0.01)
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -8,8 +8,7 @@ import wfdb
 
 import harness as api
 from components.datasets.simulated import FS, simulate
-from components.evaluation.uncertainty import Confusions
-from harness.analysis.compare import _holm
+from components.evaluation.uncertainty import Confusions, holm
 from harness.running.reporting.outcome import metrics_of
 from tests.support import SMALL, require, scores_of, stored, write_record
 
@@ -96,4 +95,4 @@ def test_several_runs_are_each_set_against_the_first_as_two_are(harness, here):
 
 
 def test_holm_s_correction_by_hand():
-    assert list(_holm(pd.Series([0.04, 0.01, 0.03, 0.6]))) == pytest.approx([0.09, 0.04, 0.09, 0.6])
+    assert holm(np.array([0.04, 0.01, 0.03, 0.6]), 4) == pytest.approx([0.09, 0.04, 0.09, 0.6])

@@ -65,8 +65,11 @@ def test_the_short_cut_for_our_own_files_gives_what_hydra_does():
     [
         ({}, []),
         ({"assist": "clusters"}, [128]),
-        ({"feature": "union", "feature.sets": ["rr", "relative"]}, [360, 128, 200]),
-        ({"pipeline": "relative", "assist": "clusters", "chosen_on": []}, [360, 128, 200]),
+        ({"feature": "union", "feature.sets": ["rr", "relative"]}, [360, 128, 200, 250, 300]),
+        (
+            {"pipeline": "relative", "assist": "clusters", "chosen_on": []},
+            [360, 128, 200, 250, 300, 250],
+        ),
     ],
 )
 def test_any_part_that_has_seen_records_marks_its_run(overrides, rates):

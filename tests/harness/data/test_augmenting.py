@@ -11,17 +11,19 @@ def test_an_augmenter_gets_the_labels_of_training_beats_alone(
     harness, monkeypatch, tmp_path, split
 ):
     monkeypatch.setenv("HARNESS_CACHE", str(tmp_path / "cache"))
-    given, plain = [], SplicedRhythms.__call__
+    given, made, plain = [], [], SplicedRhythms.__call__
 
     def spy(self, recording, symbols):
         given.append((symbols != "").sum())
-        return plain(self, recording, symbols)
+        pairs = list(plain(self, recording, symbols))
+        made.extend((own != "").sum() for _, own in pairs)
+        return pairs
 
     monkeypatch.setattr(SplicedRhythms, "__call__", spy)
     harness(*QUICK, f"split={split}")
     [run] = stored()
     assert sum(given) == run.metrics["n_train"]
-    assert run.metrics["n_made"] % 600 == 0 < run.metrics["n_made"]
+    assert run.metrics["n_made"] == sum(made) > 2 * sum(given)
     assert "augment=rhythms" in run.run_name
 
 

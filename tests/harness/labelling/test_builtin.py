@@ -10,7 +10,7 @@ from components.datasets.simulated import FS
 from components.labels import LabelScheme
 from harness.data.extraction import Found
 from harness.labelling.models import BUILTIN_FOLDER, Model
-from harness.labelling.summary import PAUSE, stretches_without_beats, summary_of
+from harness.labelling.overview import PAUSE, stretches_without_beats, summary_of
 from harness.store.probe import require_same_behaviour
 
 

@@ -1,6 +1,7 @@
 """Methods that use their test set in each of the ways that the harness must tell apart."""
 
 import threading
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -53,6 +54,8 @@ class KnowsItsRecords(Honest):
 class Dropout(Honest):
     """Its answers are random. Without a `key`, they differ each time."""
 
+    keys = count(2)
+
     def __init__(self, key=None, rate=0.1):
         self.key, self.rate = key, rate
 
@@ -60,7 +63,7 @@ class Dropout(Honest):
         return np.where(self._dropped(len(X)), "V", super().predict(X))
 
     def _dropped(self, beats):
-        return np.random.default_rng(self.key).random(beats) < self.rate
+        return np.random.default_rng(self.key or next(Dropout.keys)).random(beats) < self.rate
 
 
 class DropoutOnTheCentredTable(Dropout):

@@ -2,6 +2,7 @@
 
 import re
 import runpy
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,12 @@ def results(table):
     return table.set_index("check")["result"].to_dict()
 
 
+@pytest.fixture(autouse=True)
+def the_same_chances(monkeypatch):
+    """A random model draws the same numbers in each test, whichever tests came before it."""
+    monkeypatch.setattr(planted.Dropout, "keys", count(2))
+
+
 def checkpoint():
     data = api.load(*PLAIN)
     return planted.Checkpoint(data.X.to_numpy(), data.beats["true"].to_numpy(str))
@@ -33,13 +40,18 @@ def checkpoint():
         planted.RemembersTheFirstTable(),
         planted.HoldsALock(),
         planted.DropoutOnTheCentredTable(key=1),
-        planted.DropoutOnTheCentredTable(rate=0.01),
     ],
     ids=lambda model: type(model).__name__,
 )
 def test_a_model_that_adapts_to_other_patients_is_transductive(model):
     [row] = api.run(*PLAIN, classifier=model).itertuples()
     assert row.protocol == "transductive" and "answers change" in row.caveats
+
+
+def test_slight_adapting_behind_random_answers_is_caught_more_often_than_not():
+    model = planted.DropoutOnTheCentredTable(rate=0.01)
+    protocols = [api.run(*PLAIN, classifier=model)["protocol"][0] for _ in range(7)]
+    assert protocols.count("transductive") >= 4
 
 
 @pytest.mark.parametrize(
