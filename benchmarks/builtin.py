@@ -10,7 +10,8 @@ from components.runtime.progress import collected_messages
 from harness.config.checks import named_sets
 from harness.config.compose import compose
 from harness.config.options import Options
-from harness.data.records import Records, each_record
+from harness.data.record_work import each_record
+from harness.data.records import Records
 from harness.display.notation import figure, heading, interval
 from harness.labelling.models import Model
 from harness.store.saved_model import SavedModel

@@ -1,22 +1,15 @@
 """The commands. Each calls its Python function and shows the result; imports wait until then."""
 
-import sys
 import textwrap
 from argparse import Namespace
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import harness
 from components.errors import InputError, did_you_mean
-from harness.cli.terminal import as_invoked, show, show_error
+from harness.cli.delivery import deliver, show_attached, show_ending, write_forms
+from harness.cli.terminal import show, show_error
 from harness.config.options import DEFAULTS, GROUPS, PLAIN_KEYS, Options
 from harness.store.location import Store
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from harness.display.tables import Table
 
 
 def run_command(given: Namespace, options: Options) -> int:
@@ -40,7 +33,7 @@ def run_command(given: Namespace, options: Options) -> int:
         config=given.config,
         multirun=given.multirun,
     )
-    return _show_ending(table)
+    return show_ending(table)
 
 
 def list_command(given: Namespace, options: Options) -> None:
@@ -101,9 +94,9 @@ def audit_command(given: Namespace, options: Options) -> None:
         *given.words, store=given.store, experiment=given.experiment, config_dirs=given.config_dir
     )
     if given.csv != "-":
-        _show_attached(table)
+        show_attached(table)
     if given.csv:
-        _deliver(given.csv, to_csv(table))
+        deliver(given.csv, to_csv(table))
 
 
 def leaderboard_command(given: Namespace, options: Options) -> None:
@@ -120,7 +113,7 @@ def leaderboard_command(given: Namespace, options: Options) -> None:
     if "-" not in (given.csv, given.markdown, given.latex):
         for board in found:
             show(board.table(columns, given.sort, max(given.top, 0)))
-    _write_forms(
+    write_forms(
         given,
         table,
         lambda tested: [board.table(columns, given.sort, tested=tested) for board in found],
@@ -140,10 +133,10 @@ def rank_command(given: Namespace, options: Options) -> None:
         config_dirs=given.config_dir,
     )
     if "-" not in (given.csv, given.markdown, given.latex):
-        _show_attached(table)
+        show_attached(table)
         for file in table.attrs["figures"]:
             print(f"Wrote {file}")
-    _write_forms(given, table, lambda _: list(map(Table.from_plain, table.attrs["tables"])))
+    write_forms(given, table, lambda _: list(map(Table.from_plain, table.attrs["tables"])))
 
 
 def compare_command(given: Namespace, options: Options) -> None:
@@ -153,16 +146,16 @@ def compare_command(given: Namespace, options: Options) -> None:
     where = {"experiment": given.experiment, "store": given.store}
     table = harness.compare(given.first, *given.others, metric=given.metric, **where)
     if "-" not in (given.csv, given.markdown, given.latex):
-        _show_attached(table)
+        show_attached(table)
     shown = list(map(Table.from_plain, table.attrs["tables"]))
-    _write_forms(given, as_csv_rows(table), lambda _: shown)
+    write_forms(given, as_csv_rows(table), lambda _: shown)
 
 
 def explain_command(given: Namespace, options: Options) -> None:
     where = {"experiment": given.experiment, "store": given.store}
     tables = harness.explain(given.run, out=given.out, **where)
     for table in tables.values():
-        _show_attached(table)
+        show_attached(table)
     if given.out:
         print(f"Wrote {', '.join(tables)} to {given.out}")
     elif "pr" in tables:
@@ -173,7 +166,7 @@ def report_command(given: Namespace, options: Options) -> None:
     from harness.analysis import stored
     from harness.analysis.report.page import render
 
-    _deliver(str(given.out), render(stored.finished(given.store, given.experiment), options))
+    deliver(str(given.out), render(stored.finished(given.store, given.experiment), options))
 
 
 def published_command(given: Namespace, options: Options) -> None:
@@ -184,7 +177,7 @@ def published_command(given: Namespace, options: Options) -> None:
 
     runs = stored.finished(given.store, given.experiment)
     if given.csv:
-        _deliver(given.csv, to_csv(published.figures(runs)))
+        deliver(given.csv, to_csv(published.figures(runs)))
     if given.csv != "-":
         chart = None
         if given.out != "-" and (spans := readings.spans(runs)):
@@ -192,7 +185,7 @@ def published_command(given: Namespace, options: Options) -> None:
             write_file(chart, charts.png(readings.chart(spans)))
             print(f"Wrote {chart}")
         names = [Path(file).name if file else None for file in (given.csv, chart)]
-        _deliver(given.out, published.page(runs, *names))
+        deliver(given.out, published.page(runs, *names))
 
 
 def bundle_command(given: Namespace, options: Options) -> None:
@@ -204,7 +197,7 @@ def bundle_command(given: Namespace, options: Options) -> None:
 
 def verify_command(given: Namespace, options: Options) -> int:
     table = harness.verify(given.file, rerun=given.rerun)
-    _show_attached(table)
+    show_attached(table)
     return int((table["result"] == "fail").any())
 
 
@@ -219,7 +212,7 @@ def score_command(given: Namespace, options: Options) -> int:
         store=given.store,
         config_dirs=given.config_dir,
     )
-    return _show_ending(table)
+    return show_ending(table)
 
 
 def predict_command(given: Namespace, options: Options) -> int:
@@ -255,57 +248,8 @@ def ui_command(given: Namespace, options: Options) -> int:
     return serve(Store.at(given.store), stored.everything(given.store), given.port)
 
 
-def _show_ending(table: "pd.DataFrame") -> int:
-    """Show what `run` or `score` returned, and give the exit status."""
-    _show_attached(table)
-    stored = f"Stored in {table.attrs['store']}. `python -m harness ui` shows the runs."
-    print(*map(as_invoked, [*table.attrs["outcome"], stored]), sep="\n")
-    return 1 if table.attrs["failed"] else 0
-
-
-def _show_attached(table: "pd.DataFrame") -> None:
-    from harness.display.tables import Table
-
-    for plain in table.attrs.get("tables", ()):
-        show(Table.from_plain(plain))
-
-
 def _filters(given: Namespace) -> dict[str, list[str]]:
     if odd := [word for word in given.filters if "=" not in word]:
         raise InputError(f"'{odd[0]}' is not a filter. Write it like classifier=opf.")
     filters = (word.split("=", 1) for word in given.filters)
     return {key: [text, *text.split(",")] for key, text in filters}
-
-
-def _write_forms(
-    given: Namespace, table: "pd.DataFrame", tables: Callable[[bool], list["Table"]]
-) -> None:
-    """Write the files of --csv, --markdown and --latex. `tables(True)` adds tests, for LaTeX."""
-    from harness.analysis.citations import SIGNATURE, bibliography
-    from harness.display.tables import to_csv
-
-    if given.csv:
-        flags = {
-            name: table[name].astype("string").str.lower() for name in table.select_dtypes(bool)
-        }
-        _deliver(given.csv, to_csv(table.assign(**flags)))
-    if given.markdown:
-        _deliver(given.markdown, "\n".join(each.markdown() for each in tables(False)))
-    if given.latex:
-        printed = tables(True)
-        _deliver(given.latex, "\n".join(each.latex() for each in printed))
-        if given.latex != "-" and (references := bibliography(printed)):
-            file = Path(given.latex).with_suffix(".bib")
-            if file.exists() and not file.read_bytes().startswith(SIGNATURE.encode()):
-                file = file.with_suffix(".harness.bib")  # the user's own stays as it is
-            _deliver(str(file), references)
-
-
-def _deliver(file: str, text: str) -> None:
-    from harness.display.tables import write_file
-
-    if file == "-":
-        sys.stdout.write(text)
-    else:
-        write_file(Path(file), text)
-        print(f"Wrote {file}")

@@ -14,7 +14,8 @@ from harness.config.parts import build, code_of, feature_sets, has_live_code
 from harness.config.settings import Config
 from harness.data.cache import Arrays, cached
 from harness.data.extraction import delineated, joined, table_of
-from harness.data.records import Records, each_record
+from harness.data.record_work import each_record
+from harness.data.records import Records
 
 
 def require_augmentable(config: Config) -> None:

@@ -17,11 +17,11 @@ from components.contracts import Dataset, FileDelineator, ReferenceDetector
 from components.datasets.copies import signature
 from components.datasets.formats.annotations import Annotations
 from components.datasets.signals import Signals
-from components.errors import InputError, Message, caveat, note, repeat
+from components.errors import InputError, caveat, note, repeat
 from components.evaluation.matching import match_beats, match_window
 from components.labels import BEAT_SYMBOLS, WFDB_SYMBOLS, LabelScheme
 from components.recording import Recording
-from components.runtime.progress import collected_messages, working_on
+from components.runtime.progress import collected_messages
 from components.runtime.sources import digest, source_digest
 from components.runtime.threads import in_threads
 from harness.config.options import CONF
@@ -29,6 +29,7 @@ from harness.config.parts import build, code_of, feature_sets, has_live_code
 from harness.config.settings import Config
 from harness.data.cache import Arrays, cached
 from harness.data.extraction import Found, detect, extract, joined, recording_of
+from harness.data.record_work import each_record
 from harness.identity.patient import Patient
 from harness.yaml_files import read_yaml
 
@@ -306,22 +307,3 @@ class Records:
         # A copy of its own for each record, since records are worked on in threads.
         table = extract(deepcopy(extractor), delineator, signals(), self._lead, found)
         return {"values": table.to_numpy(), "columns": np.array(table.columns, str)}
-
-
-def each_record(work: Callable[[str], Any], names: Sequence[str], description: str) -> list[Any]:
-    """Work on records in threads, with progress, and with like messages merged."""
-    with working_on(description, len(names)) as step, collected_messages() as messages:
-
-        def counted(name: str) -> Any:
-            result = work(name)
-            step.advance()
-            return result
-
-        results = in_threads(counted, names)
-    alike: dict[str, list[Message]] = {}
-    for message in sorted(messages, key=lambda each: each.text):  # threads raise them in any order
-        alike.setdefault(re.sub(r"\S*\d\S*", "", message.text), []).append(message)
-    for first, *others in alike.values():
-        more = f" Likewise for {len(others)} more record(s)." if others else ""
-        repeat([replace(first, text=first.text + more)])
-    return results
