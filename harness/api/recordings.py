@@ -37,7 +37,8 @@ def predict(
     fs, unit : the rate in Hz, and V, mV or uV. An array needs `fs`.
     leads : the names of leads A and B.
     beats : an option of `beats`; by default the run's detector, or multilead.
-    out : a folder for the files that the command writes. Without it, none is written.
+    out : a folder for the files that the command writes. Without it, none is written. An
+        array's files are named `array`, and replace those of an earlier array.
     experiment, store : where the run is, as for `leaderboard`.
     trust : the classes from outside this project that the model may use.
     config_dirs : folders with options of your own, besides ./conf.
@@ -57,18 +58,14 @@ def predict(
 
         from components.errors import InputError
         from harness.labelling import predict as labelling
-        from harness.labelling.models import BUILTIN
 
-        if not recordings:
-            model, recordings = BUILTIN, (model,)
-        if not isinstance(model, str):
-            raise InputError('the model comes first, as in predict("builtin", samples, fs=360).')
+        model, given = labelling.model_and_recordings(model, recordings)
         reading = labelling.Reading(
             beats, leads.split(",") if isinstance(leads, str) else leads, fs, unit
         )
         opened, results = open_model(model, store, experiment, trust), []
-        folder = None if out is None else Path(out)
-        for result in labelling.predict(opened, recordings, folder, reading, options):
+        folder = None if out is None else Path(out).expanduser()
+        for result in labelling.predict(opened, given, folder, reading, options):
             if isinstance(result, InputError):
                 raise result
             results.append(result)

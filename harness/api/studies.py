@@ -41,9 +41,10 @@ def bundle(
         from harness.analysis.leaderboard import frame
         from harness.display.tables import write_file
 
-        require_replaceable(Path(file))
-        made = make_bundle(stored.finished(store, experiment), options)
-        write_file(Path(file), made.as_zip())
+        runs, place = stored.finished(store, experiment), Path(file).expanduser()
+        require_replaceable(place, runs[0].store)
+        made = make_bundle(runs, options)
+        write_file(place, made.as_zip())
         return frame(made.runs)
 
 
@@ -68,7 +69,7 @@ def verify(file: Place, *, rerun: bool = False) -> pd.DataFrame:
         from harness.identity.finding import findings_table
         from harness.store.bundles.bundle_file import read_bundle
 
-        held = read_bundle(Path(file))
+        held = read_bundle(Path(file).expanduser())
         findings = verifying.verify(held)
         if rerun and not held.altered:
             findings += rerunning.rerun(held)

@@ -18,7 +18,7 @@ from harness.config.options import Options
 from harness.config.parts import build
 from harness.display.tables import Table, write_file
 from harness.labelling import outputs, questions
-from harness.labelling.models import Model
+from harness.labelling.models import BUILTIN, Model
 from harness.labelling.overview import in_words, stretches_without_beats, summary_of
 from harness.store.saved_model import beat_table
 
@@ -59,11 +59,34 @@ class Labelled:
     shown: Table
 
 
+def model_and_recordings(first: Any, others: Sequence[Any]) -> tuple[str, list[Any]]:
+    """Sort a Python call's arguments. A list of files stands for its members."""
+    model, given = (first, others) if others else (BUILTIN, [first])
+    recordings: list[Any] = []
+    for own in given:
+        is_list_of_files = isinstance(own, list | tuple) and all(map(_is_file, own))
+        recordings += own if is_list_of_files else [own]
+    has_recordings = bool(recordings) and not any(
+        isinstance(own, int | float) or (isinstance(own, str) and own == BUILTIN)
+        for own in recordings
+    )
+    has_model = isinstance(model, str) and (model == BUILTIN or not Path(model[:200]).is_file())
+    if not has_model or not has_recordings:
+        raise InputError(
+            'give the model, and then the recordings, as in predict("builtin", "a.edf", "b.edf") '
+            'or predict("builtin", samples, fs=360).'
+        )
+    return model, recordings
+
+
 def predict(
     model: Model, recordings: Sequence[Any], out: Path | None, reading: Reading, options: Options
 ) -> Iterator[Labelled | InputError]:
     """Yield each file's or array's results, or why it has none. Their files go into `out`."""
-    paths = [Path(own).expanduser() if _is_file(own) else Path(ARRAY) for own in recordings]
+    paths = [
+        Path(own).expanduser() if _is_file(own) else Path(f"{ARRAY}{place or ''}")
+        for place, own in enumerate(recordings)
+    ]
     names = [record_of(path).name.casefold() for path in paths]
     if twice := [path for path, name in zip(paths, names, strict=True) if names.count(name) > 1]:
         raise InputError(
@@ -82,7 +105,9 @@ def predict(
                     path, reading.leads, fs=reading.fs, overrides=is_alone, **stated
                 )
             else:
-                signals = signals_of_array(recording, reading.fs, ARRAY, reading.leads, **stated)
+                signals = signals_of_array(
+                    recording, reading.fs, path.name, reading.leads, **stated
+                )
             yield _label(model, signals, out and outputs.place_for(path, out), reading, finder)
         except InputError as error:
             yield error

@@ -113,6 +113,14 @@ class Run:
             raise InputError(f"{self._folder / name} is missing. Restore it, or repeat the run.")
         return (self._folder / name).read_bytes()
 
+    def file_names(self) -> list[str]:
+        """The names of its files, without those in subfolders."""
+        if self._folder is not None:
+            return sorted(file.name for file in self._folder.glob("*") if file.is_file())
+        with store_errors(self.store):
+            listed = client(self.store).list_artifacts(self.id)
+        return sorted(file.path for file in listed if not file.is_dir)
+
     def has_its_files(self) -> bool:
         """Whether every file that it logged is still there."""
         logged = set(json.loads(self.tags.get("files", "[]")))

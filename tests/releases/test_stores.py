@@ -97,6 +97,11 @@ def test_each_model_answers_as_it_did(release, harness):
         assert found.to_dict() == expected.to_dict(), run_id
 
 
+def test_a_store_can_be_bundled_and_verified(release, harness):
+    harness("bundle", "study.zip")
+    assert "cannot be computed again" in harness("verify", "study.zip").text  # their intervals
+
+
 def test_compare_and_report(release, harness):
     opf = run_with(classifier="opf")
     [outside] = [run for run in stored() if run.run_name == "outside"]

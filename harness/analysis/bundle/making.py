@@ -18,20 +18,20 @@ from harness.config.compose import option_digest
 from harness.config.options import CONF, Options
 from harness.config.settings import Config, flatten
 from harness.running.provenance import code_version
-from harness.store.bundles.bundle_file import FACTS, Bundle, BundledRun
-from harness.store.location import MANIFEST
+from harness.store.bundles.bundle_file import FACTS, SOURCE, Bundle, BundledRun
+from harness.store.bundles.unpacking import source_from_bundle
+from harness.store.location import MANIFEST, Store
 from harness.store.run import LOOKS, Run
 
-SOURCE = "source/"
-# Every run has these. Release 1.0.0 kept no list of a run's files.
-USUAL_FILES = ["predictions.parquet", "confusion.csv", "per_record.csv", "confusion.png"]
 OF_THE_MACHINE = ("mlflow.user", "mlflow.source.name", "unsaved")  # tags
 
 
-def require_replaceable(file: Path) -> None:
+def require_replaceable(file: Path, store: Store) -> None:
     """Refuse a name that is no zip's, or that belongs to a file which is not an earlier bundle."""
     if file.suffix != ".zip":
         raise InputError(f"a bundle is a zip, so it cannot be called {file}. End its name in .zip.")
+    if store.database and store.database.parent == file.resolve().with_suffix(".store"):
+        raise InputError(f"{file} is the bundle that these runs come from. Choose another name.")
     if file.exists() and not (is_zipfile(file) and ZipPath(file, MANIFEST).exists()):
         raise InputError(f"{file} exists and is not a bundle. Move it, or choose another name.")
 
@@ -39,9 +39,19 @@ def require_replaceable(file: Path) -> None:
 def make_bundle(runs: Sequence[Run], options: Options) -> Bundle:
     """The bundle of these finished runs, whose own classes and options `options` can find."""
     configs = [run.config() for run in runs]
-    source: dict[str, Path] = {}
-    for run in runs:
-        source |= _source_of(run, options)
+    source = source_from_bundle(runs[0].store)
+    for run in (run for run in runs if LOOKS not in run.tags):  # the others came in that bundle
+        for name, file in _source_of(run, options).items():
+            if source.setdefault(name, file).read_bytes() != file.read_bytes():
+                raise InputError(
+                    f"{file} and {source[name]} differ, but would have one name in the bundle. "
+                    "Rename yours, and repeat its runs."
+                )
+    tested = (config["test_dataset"] or config["dataset"] for config in configs)
+    if any(dataset.get("path") and not dataset.get("url") for dataset in tested):
+        note(
+            "the bundle names your own records and their patients. Check that you may share those."
+        )
     texts = {name: file.read_text("utf-8", "surrogateescape") for name, file in source.items()}
     settings = [pair for config in configs for pair in flatten(config.settings)]
     censor = Censor(settings, texts.values())
@@ -63,8 +73,9 @@ def make_bundle(runs: Sequence[Run], options: Options) -> Bundle:
 
 def _bundled(run: Run, config: Config, censor: Censor) -> BundledRun:
     """A run without its saved model, which may hold stretches of signal."""
-    listed = json.loads(run.tags.get("files", "null")) or USUAL_FILES
-    files = {name: run.artifact(name) for name in listed if "/" not in name}
+    files = {name: run.artifact(name) for name in ["predictions.parquet", *run.file_names()]}
+    if "files" in run.tags:  # a user may have added files of their own, such as signals
+        files = {name: files[name] for name in json.loads(run.tags["files"]) if name in files}
     for name in files:
         if name.endswith((".csv", ".txt")):
             files[name] = censor.text(files[name].decode()).encode()
@@ -76,6 +87,8 @@ def _bundled(run: Run, config: Config, censor: Censor) -> BundledRun:
     tags = {name: text for name, text in run.tags.items() if name not in OF_THE_MACHINE}
     tags |= {"caveats": "\n".join(caveats), LOOKS: str(run.looks)}
     tags |= {"files": json.dumps(sorted(files)), "extras": " ".join(sorted(run.extras - {"model"}))}
+    if "source" in tags:  # the file of outside predictions, with its folder
+        tags["source"] = Path(tags["source"]).name
     facts = censor.data({name: getattr(run, name) for name in FACTS})
     facts["tags"] = {name: censor.tag(text) for name, text in tags.items()}
     return BundledRun.of(facts, files)

@@ -10,11 +10,16 @@ from typing import Any
 
 LOCAL = "local/"  # a path becomes this, and then its last part
 WITHHELD = "WITHHELD"
-SECRET_NAME = re.compile(r"(?i)secret|token|passw|credential|(^|[._]|api)key$|(^|[._])auth($|_)")
+SECRET_NAME = re.compile(
+    r"(?i)secret|passw|credential|token($|[._])|(^|[._]|api)key$|(^|[._])auth($|_)"
+)
 SHORTEST_SECRET = 8  # replacing a shorter value, such as `true`, would damage other text
 ABSOLUTE_PATH = re.compile(r"(?:[A-Za-z]:[\\/]|\\\\|~?/)[\w.].*[\\/].+")
-# In a sentence or in code, a path ends at a space, a quote or a bracket.
-PATH_IN_TEXT = re.compile(r"""(?<![\w./\\~)\]}])(?:[A-Za-z]:\\+|/)[\w.-]+[\\/][^\s'"`,;()\[\]]+""")
+# In a sentence or in code, a path ends at its closing quote, or else at a space or a bracket.
+PATH_START = r"(?:(?:file|sqlite):/{2,3})?(?:[A-Z]:[\\/]+|/)[\w.-]+[\\/]"
+PATH_IN_TEXT = re.compile(
+    rf"""(?<=['"]){PATH_START}[^'"\n]+(?=['"])|(?<![\w./\\~:)\]}}]){PATH_START}[^\s'"`,;()\[\]]+"""
+)
 CREDENTIALS = re.compile(r"(?<=://)[^/@\s]+@")
 FROM_ENVIRONMENT = re.compile(r"\$\{oc\.env:(\w+)")
 
@@ -36,8 +41,9 @@ class Censor:
         for _, text in texts:
             if ABSOLUTE_PATH.fullmatch(text):
                 self._replacements[text] = _shortened(text)
-        if ABSOLUTE_PATH.fullmatch(here := str(Path.cwd())):  # which may hold spaces
-            self._replacements[here + os.sep] = ""
+        for folder, short in ((str(Path.home()), LOCAL), (str(Path.cwd()), "")):
+            if ABSOLUTE_PATH.fullmatch(folder):
+                self._replacements[folder + os.sep] = short
 
     def text(self, text: str) -> str:
         for private in sorted(self._replacements, key=len, reverse=True):

@@ -8,11 +8,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from components.runtime.progress import listener, track
-from harness.analysis.bundle.making import SOURCE
 from harness.config.objects import OBJECT
 from harness.config.settings import flatten
 from harness.identity.finding import FAIL, PASS, SKIPPED, Finding
-from harness.store.bundles.bundle_file import Bundle, BundledRun
+from harness.store.bundles.bundle_file import SOURCE, Bundle, BundledRun
 from harness.store.location import Store
 from harness.store.reading import read_runs
 from harness.store.run import Run

@@ -95,7 +95,8 @@ def _wrong_figures(run: BundledRun) -> Iterator[str]:
 
 
 def _wrong_table(run: BundledRun, name: str, table: pd.DataFrame) -> Iterator[str]:
-    if column := _differing_column(run.artifact(name).decode(), to_csv(table.reset_index())):
+    held, computed = run.artifact(name).decode(), to_csv(table.reset_index())
+    if column := _differing_column(held, computed):
         yield f"{name} differs from its predictions in the column {column}"
 
 
@@ -112,13 +113,13 @@ def _wrong_documents(bundle: Bundle) -> Iterator[str]:
 
 
 def _differing_column(held: str, computed: str, with_text: bool = True) -> str | None:
-    """The first column of a held CSV file that the computed one lacks, or has other values in."""
+    """The first column in which a held CSV file has a value that the computed one does not."""
     theirs, ours = (pd.read_csv(io.StringIO(text)) for text in (held, computed))
     for name in theirs:
         if name not in ours or len(theirs) != len(ours):
             return str(name)
         if theirs[name].dtype.kind in "fi" and ours[name].dtype.kind in "fi":
-            if not np.allclose(theirs[name], ours[name], 0, TOLERANCE, equal_nan=True):
+            if not (theirs[name].isna() | np.isclose(theirs[name], ours[name], 0, TOLERANCE)).all():
                 return str(name)
         elif (with_text or name in ("name", "run_id")) and not theirs[name].equals(ours[name]):
             return str(name)

@@ -23,6 +23,7 @@ from harness.store.location import MANIFEST, Store
 from harness.store.run import Run
 
 FORMAT = 1
+SOURCE = "source/"  # the folder of the authors' own code
 MOST_BYTES = 2_000_000_000  # of all files, unpacked
 MOST_BEATS = 50_000_000  # of one run
 ASK_AGAIN = "Ask its authors for the file again."
@@ -104,8 +105,8 @@ def read_bundle(file: Path) -> Bundle:
     """Read a bundle, or the folder that one was unzipped into. Nothing is written or run."""
     try:
         if file.is_dir():
-            listed = [MANIFEST, *json.loads((file / MANIFEST).read_bytes())["files"]]
-            sizes = {own: (file / own).stat().st_size for own in listed if (file / own).is_file()}
+            held = (own for own in file.rglob("[!.]*") if own.is_file())
+            sizes = {own.relative_to(file).as_posix(): own.stat().st_size for own in held}
             return _read(file, sizes, lambda name: (file / name).read_bytes())
         with ZipFile(file) as archive:
             sizes = {own.filename: own.file_size for own in archive.infolist() if not own.is_dir()}

@@ -7,7 +7,8 @@ from pathlib import Path
 from components.errors import InputError
 from components.runtime.progress import listener
 from components.runtime.sources import digest
-from harness.store.bundles.bundle_file import ASK_AGAIN, BundledRun, read_bundle
+from harness.display.tables import write_file
+from harness.store.bundles.bundle_file import ASK_AGAIN, SOURCE, BundledRun, read_bundle
 from harness.store.connection import client, store_errors, transaction
 from harness.store.location import Store, path_of
 from harness.store.tracking import open_experiment
@@ -42,12 +43,24 @@ def store_of_bundle(file: Path) -> Store:
     try:
         with store_errors(store):
             _fill(store, folder / "mlflow.db", bundle.runs)
+            for name, content in bundle.files.items():
+                if name.startswith(SOURCE):
+                    write_file(folder / name, content)
             (folder / ORIGIN).write_bytes(origin)
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)
         raise
     listener().tell(f"The runs of {file.name} are now in the store {folder}. Yours go there too.")
     return store
+
+
+def source_from_bundle(store: Store) -> dict[str, Path]:
+    """The authors' own files that came with a store, if it was made from a bundle."""
+    if not store.database or not store.database.with_name(ORIGIN).is_file():
+        return {}
+    folder = store.database.parent / SOURCE
+    files = [*folder.rglob("*.py"), *folder.rglob("*.yaml")]
+    return {file.relative_to(folder).as_posix(): file for file in files}
 
 
 def _fill(store: Store, database: Path, runs: Sequence[BundledRun]) -> None:
@@ -59,8 +72,7 @@ def _fill(store: Store, database: Path, runs: Sequence[BundledRun]) -> None:
         for run in runs:
             uri = f"{roots[run.experiment]}/{run.id}/artifacts"
             for name, content in run.files.items():
-                (path_of(uri) / name).parent.mkdir(parents=True, exist_ok=True)
-                (path_of(uri) / name).write_bytes(content)
+                write_file(path_of(uri) / name, content)
             row = run.id, run.mlflow_name, run.started, run.started, uri, ids[run.experiment]
             connection.execute(ADD_RUN, row)
             for statement, values in (

@@ -177,6 +177,19 @@ def test_a_bundle_opens_as_a_store_beside_which_a_co_author_ranks(files, harness
     assert ranking["caveats"]["mine"].count("2 looks") == 1
     assert not (here / "imported").exists()
 
+    assert "come from" in harness("bundle", "study.zip", "--store", "study.zip", status=2).text
+    assert len(api.bundle("ours.zip", store="study.zip")) == 3 and not failed("ours.zip")
+    with ZipFile("ours.zip") as archive:
+        assert archive.read("source/bundled_model.py") == files["source/bundled_model.py"]
+
+
+def test_an_unzipped_bundle_is_checked_like_the_zip(files, here):
+    with ZipFile(write(files)) as archive:
+        archive.extractall("study")
+    assert not failed("study")
+    Path("study/source/added.py").touch()
+    assert failed("study") == {"files"}
+
 
 def test_bundle_replaces_no_other_file(made, harness):
     Path("thesis.zip").write_text("mine")
@@ -196,3 +209,11 @@ def test_the_censor_spares_what_only_looks_private():
         assert censor.text(text) == text
     assert censor.tag(json.dumps([r"in D:\My data\ward 3."])) == '["in local/ward 3."]'
     assert censor.text("https://me:pw@example.org/a") == "https://example.org/a"
+
+
+@pytest.mark.parametrize(
+    "path", ["C:/Users/alice/w.pt", "file:///data/alice/w.pt", r"C:\Users\Alice Smith\w.pt"]
+)
+def test_the_censor_knows_a_path_in_any_spelling(path):
+    censor = Censor([("classifier.tokenizer", "wavelets")], [])
+    assert censor.text(f'wavelets.load("{path}")') == 'wavelets.load("local/w.pt")'

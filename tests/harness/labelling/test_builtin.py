@@ -62,6 +62,15 @@ def test_an_array_gets_the_same_labels_at_any_gain_and_either_way_round(patient,
     assert (counts["predicted"] == expected["predicted"]).mean() > 0.97
     with pytest.raises(api.InputError, match="fs"):
         api.predict("builtin", signal)
+    np.save(file := tmp_path / "mine.npy", signal)
+    both = api.predict("builtin", [file], signal, fs=FS)
+    assert both["record"].value_counts().to_dict() == {
+        "mine": len(expected),
+        "array1": len(expected),
+    }
+    for arguments in (["builtin"], ["builtin", signal, FS], [str(file), file]):
+        with pytest.raises(api.InputError, match="give the model"):
+            api.predict(*arguments)
 
 
 def test_the_summary_counts_runs_pauses_and_lost_time():
