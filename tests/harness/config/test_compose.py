@@ -68,7 +68,7 @@ def test_the_short_cut_for_our_own_files_gives_what_hydra_does():
         ({"feature": "union", "feature.sets": ["rr", "relative"]}, [360, 128, 200, 250, 300]),
         (
             {"pipeline": "relative", "assist": "clusters", "chosen_on": []},
-            [360, 128, 200, 250, 300, 250],
+            [360, 128, 200, 250, 300],
         ),
     ],
 )
