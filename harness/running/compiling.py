@@ -1,7 +1,7 @@
-"""Compiling kernels in other processes, while this one reads the records and opens the store.
+"""Compiling kernels in a second process, while this one reads the records and opens the store.
 
 A classifier takes part through `contracts.Compiles`, and leaves its machine code on disk.
-Whatever those processes do not finish is compiled on first use.
+Whatever the other process does not finish is compiled on first use.
 """
 
 import os
@@ -9,7 +9,7 @@ import pickle
 import subprocess
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -35,31 +35,25 @@ os._exit(0)
 def compiling_meanwhile(configs: Sequence[Config]) -> Iterator[None]:
     """Compile during the block, and wait at its end, so that no run's timing shares a core."""
     waiting = _not_yet_compiled(configs) if thread_count() > 1 else {}
-    classifiers, count = list(waiting.values()), min(len(waiting), thread_count())
-    with ExitStack() as stack:
-        children = [stack.enter_context(_compiling(classifiers[n::count])) for n in range(count)]
+    if not waiting:
         yield
-        for child in children:
-            with working_on("compiling"):
-                child.wait()
-    for marker in waiting:
-        with suppress(OSError):
-            marker.parent.mkdir(parents=True, exist_ok=True)
-            marker.touch()
-
-
-@contextmanager
-def _compiling(classifiers: Sequence[Any]) -> Iterator[subprocess.Popen[bytes]]:
-    """A process that compiles these classifiers' kernels, and that ends with the block."""
-    quiet, command = subprocess.DEVNULL, [sys.executable, "-P", "-c", CHILD]
+        return
+    quiet = subprocess.DEVNULL
+    command = [sys.executable, "-P", "-c", CHILD]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet) as child:
         try:
             assert child.stdin
             with suppress(OSError), child.stdin:
-                pickle.dump((sys.path, pickle.dumps(classifiers)), child.stdin)
-            yield child
+                pickle.dump((sys.path, pickle.dumps(list(waiting.values()))), child.stdin)
+            yield
+            with working_on("compiling"):
+                child.wait()
         finally:
             child.kill()
+    for marker in waiting:
+        with suppress(OSError):
+            marker.parent.mkdir(parents=True, exist_ok=True)
+            marker.touch()
 
 
 def _not_yet_compiled(configs: Sequence[Config]) -> dict[Path, Any]:
