@@ -96,7 +96,8 @@ def _wrong_figures(run: BundledRun) -> Iterator[str]:
 
 def _wrong_table(run: BundledRun, name: str, table: pd.DataFrame) -> Iterator[str]:
     held, computed = run.artifact(name).decode(), to_csv(table.reset_index())
-    if column := _differing_column(held, computed):
+    # Release 1.0.0 left some cells empty that have a value today.
+    if column := _differing_column(held, computed, may_lack_values="legacy" in run.tags):
         yield f"{name} differs from its predictions in the column {column}"
 
 
@@ -112,14 +113,19 @@ def _wrong_documents(bundle: Bundle) -> Iterator[str]:
             yield f"{name} differs from what the runs give"
 
 
-def _differing_column(held: str, computed: str, with_text: bool = True) -> str | None:
-    """The first column in which a held CSV file has a value that the computed one does not."""
+def _differing_column(
+    held: str, computed: str, with_text: bool = True, may_lack_values: bool = False
+) -> str | None:
+    """The first column of a held CSV file that the computed one lacks, or has other values in."""
     theirs, ours = (pd.read_csv(io.StringIO(text)) for text in (held, computed))
     for name in theirs:
         if name not in ours or len(theirs) != len(ours):
             return str(name)
         if theirs[name].dtype.kind in "fi" and ours[name].dtype.kind in "fi":
-            if not (theirs[name].isna() | np.isclose(theirs[name], ours[name], 0, TOLERANCE)).all():
+            agrees = np.isclose(theirs[name], ours[name], 0, TOLERANCE, equal_nan=True)
+            if may_lack_values:
+                agrees |= theirs[name].isna().to_numpy()
+            if not agrees.all():
                 return str(name)
         elif (with_text or name in ("name", "run_id")) and not theirs[name].equals(ours[name]):
             return str(name)

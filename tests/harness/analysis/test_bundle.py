@@ -125,6 +125,15 @@ def test_one_changed_figure_in_a_table_fails(files, here, name):
     assert failed(write(files, with_new_checksums=True)) in ({"tables"}, {"figures"})
 
 
+@pytest.mark.parametrize("name", ["leaderboard.csv", "per_record.csv"])
+def test_a_figure_cannot_be_blanked(files, here, name):
+    name = next(own for own in files if own.endswith(name))
+    table = pd.read_csv(io.BytesIO(files[name]), dtype=str)
+    table.loc[0, "accuracy"] = None
+    files[name] = table.to_csv(index=False).encode()
+    assert failed(write(files, with_new_checksums=True)) in ({"tables"}, {"figures"})
+
+
 def test_a_caveat_cannot_be_cut_from_the_methods(files, here):
     files["methods.md"] = files["methods.md"].partition(b"## Caveats")[0]
     assert failed(write(files, with_new_checksums=True)) == {"tables"}
