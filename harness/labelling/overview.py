@@ -27,7 +27,11 @@ def stretches_without_beats(found: Found, signals: Signals) -> pd.DataFrame:
 
 
 def summary_of(
-    predicted: pd.Series, found: Found, signals: Signals, labels: LabelScheme
+    predicted: pd.Series,
+    found: Found,
+    stretches: pd.DataFrame,
+    signals: Signals,
+    labels: LabelScheme,
 ) -> dict[str, float]:
     """The columns of RECORD.summary.csv. A figure that the recording cannot have is NaN."""
     intervals = pd.Series(np.diff(found.samples) / signals.fs).mask(found.after_gap[1:])
@@ -44,24 +48,20 @@ def summary_of(
             summary[f"couplets_{name}"] = int((lengths == 2).sum())
             summary[f"runs_{name}"] = int((lengths >= SHORTEST_RUN).sum())
             summary[f"longest_run_{name}"] = max(lengths, default=0)
-    stretches = stretches_without_beats(found, signals)
-    seconds, reasons = stretches["stop_s"] - stretches["start_s"], stretches["reason"]
-    is_pause, is_fibrillation = reasons == PAUSE, reasons.str.contains(FIBRILLATION)
-    summary["pauses"] = int(is_pause.sum())
-    summary["longest_pause_s"] = seconds[is_pause].max()
-    summary["unreadable_s"] = seconds[~is_pause & ~is_fibrillation].sum()
-    summary["fibrillation_s"] = seconds[is_fibrillation].sum()
+    fibrillation, pauses, others = (own["stop_s"] - own["start_s"] for own in _by_kind(stretches))
+    summary |= {"pauses": len(pauses), "longest_pause_s": pauses.max()}
+    summary |= {"unreadable_s": others.sum(), "fibrillation_s": fibrillation.sum()}
     return summary
 
 
 def in_words(summary: dict[str, float], stretches: pd.DataFrame) -> list[str]:
     """The lines that a command shows of a summary. What may be dangerous comes first."""
-    lines, reasons = [], stretches["reason"]
-    is_pause, is_fibrillation = reasons == PAUSE, reasons.str.contains(FIBRILLATION)
-    if is_fibrillation.any():
+    fibrillation, pauses, others = _by_kind(stretches)
+    lines = []
+    if len(fibrillation):
         lines.append(
             f"{summary['fibrillation_s']:,.0f} s may be ventricular flutter or fibrillation: "
-            f"{_listed(stretches[is_fibrillation])}. Look at these yourself."
+            f"{_listed(fibrillation)}. Look at these yourself."
         )
     if not pd.isna(summary["mean_bpm"]):
         lines.append(f"Heart rate: {summary['mean_bpm']:.0f} a minute")
@@ -76,11 +76,18 @@ def in_words(summary: dict[str, float], stretches: pd.DataFrame) -> list[str]:
             )
             text = f"{name}: {share:.2%} of the beats, {couplets:,} couplet(s), {runs:,} run(s)"
             lines.append(f"{text}, the longest of {longest:,} beats." if runs else f"{text}.")
-    lines.append(f"Pauses of over {PAUSE_S:g} s: {_listed(stretches[is_pause]) or 'none'}.")
-    if len(others := stretches[~is_pause & ~is_fibrillation]):
+    lines.append(f"Pauses of over {PAUSE_S:g} s: {_listed(pauses) or 'none'}.")
+    if len(others):
         seconds = summary["unreadable_s"]
         lines.append(f"{seconds:,.0f} s unreadable: {_listed(others, with_reasons=True)}.")
     return lines
+
+
+def _by_kind(stretches: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """The stretches that may be fibrillation, the pauses, and the others."""
+    reasons = stretches["reason"]
+    is_pause, is_fibrillation = reasons == PAUSE, reasons.str.contains(FIBRILLATION)
+    return stretches[is_fibrillation], stretches[is_pause], stretches[~is_pause & ~is_fibrillation]
 
 
 def _listed(stretches: pd.DataFrame, with_reasons: bool = False) -> str:

@@ -131,7 +131,7 @@ def _label(
         saved, signals, found, stem or Path(record), reading.ask, reading.answers
     )
     beats, stretches = beat_table(signals, found, labels), stretches_without_beats(found, signals)
-    summary = summary_of(beats["predicted"], found, signals, saved.labels)
+    summary = summary_of(beats["predicted"], found, stretches, signals, saved.labels)
     counts = outputs.counts(beats, saved.labels)
 
     notes = [f"Leads: {', '.join(f'{lead} is {name}' for lead, name in signals.names.items())}."]

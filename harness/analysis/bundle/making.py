@@ -58,24 +58,25 @@ def make_bundle(runs: Sequence[Run], options: Options) -> Bundle:
 
     files = {}
     for name, text in texts.items():
-        files[SOURCE + name] = censor.text(text).encode("utf-8", "surrogateescape")
-        if censor.text(text) != text:
+        censored = censor.text(text)
+        files[SOURCE + name] = censored.encode("utf-8", "surrogateescape")
+        if censored != text:
             note(f"a path or a secret is replaced in the bundle's copy of {source[name]}.")
     pairs = list(zip(runs, configs, strict=True))
     bundled = [_bundled(run, config, censor) for run, config in track(pairs, "gathering")]
+    if wrong := wrong_figures(bundled):
+        raise InputError(f"no reviewer could verify {wrong[0]}. Repeat it with force=true.")
     bundle = Bundle(bundled, files, code_version())
     texts, found = documents(bundle)
     bundle.files |= {name: text.encode() for name, text in texts.items()} | pictures(found)
-    if wrong := wrong_figures(bundled):
-        raise InputError(f"no reviewer could verify {wrong[0]}. Repeat it with force=true.")
     return bundle
 
 
 def _bundled(run: Run, config: Config, censor: Censor) -> BundledRun:
     """A run without its saved model, which may hold stretches of signal."""
-    files = {name: run.artifact(name) for name in ["predictions.parquet", *run.file_names()]}
-    if "files" in run.tags:  # a user may have added files of their own, such as signals
-        files = {name: files[name] for name in json.loads(run.tags["files"]) if name in files}
+    # The run's own list comes first, since a user may have added files, such as signals.
+    names = json.loads(run.tags["files"]) if "files" in run.tags else run.file_names()
+    files = {name: run.artifact(name) for name in names if "/" not in name}
     for name in files:
         if name.endswith((".csv", ".txt")):
             files[name] = censor.text(files[name].decode()).encode()

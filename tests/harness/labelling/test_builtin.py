@@ -79,13 +79,16 @@ def test_the_summary_counts_runs_pauses_and_lost_time():
     reasons = np.array(["noise", "may be fibrillation"])
     found = Found(100 * times_s, np.array([[1700, 2000], [2000, 2900]]), reasons)
     signals = Signals(Path("a"), 100, {"A": np.zeros(3200)}, {})
-    assert stretches_without_beats(found, signals).to_numpy().tolist() == [
+    stretches = stretches_without_beats(found, signals)
+    assert stretches.to_numpy().tolist() == [
         [0, 4, PAUSE],
         [11, 15, PAUSE],
         [17, 20, "noise"],
         [20, 29, "may be fibrillation"],
     ]
-    summary = summary_of(predicted, found, signals, LabelScheme({"N": "N", "S": "A", "V": "V"}))
+    summary = summary_of(
+        predicted, found, stretches, signals, LabelScheme({"N": "N", "S": "A", "V": "V"})
+    )
     # The V beats on either side of the unreadable stretch are no couplet.
     expected = {"couplets_V": 1, "runs_V": 0, "runs_S": 1, "longest_run_S": 4, "share_S": 1 / 3}
     expected |= {"pauses": 2, "longest_pause_s": 4, "unreadable_s": 3, "fibrillation_s": 9}
