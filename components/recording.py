@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from components.errors import InputError
-from components.signal.filters import rate_ratio, resample
+from components.signal.filters import rate_ratio, resample, windows_from
 
 NEAR_INTERVALS = 11
 USUAL_RR_S = 0.8  # for a recording in which no interval can be read
@@ -87,8 +87,8 @@ class Recording:
 
         Past an end of the record, its first or last sample is repeated.
         """
-        offsets = np.arange(round(start_s * self.fs), round(stop_s * self.fs))
-        return self.leads[lead].take(self.beats[:, None] + offsets, mode="clip")
+        first, last = round(start_s * self.fs), round(stop_s * self.fs)
+        return windows_from(self.leads[lead], self.beats + first, max(last - first, 0))
 
     def amplitudes(self, lead: str, positions: np.ndarray) -> np.ndarray:
         """The lead at fractional sample positions of any shape, by linear interpolation."""

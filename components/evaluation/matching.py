@@ -3,7 +3,6 @@
 import numpy as np
 
 from components.datasets.formats.annotations import whole_samples
-from components.runtime.kernels import kernel
 
 MATCH_WINDOW_S = 0.15
 
@@ -20,18 +19,18 @@ def match_beats(beats: np.ndarray, others: np.ndarray, fs: float) -> np.ndarray:
     """
     if np.array_equal(beats, others):
         return np.arange(len(beats))
-    return _match(np.array(beats, float), np.array(others, float), match_window(fs))
+    partners = _match(np.asarray(beats).tolist(), np.asarray(others).tolist(), match_window(fs))
+    return np.array(partners, np.int64)
 
 
-@kernel
-def _match(beats: np.ndarray, others: np.ndarray, window: int) -> np.ndarray:
+def _match(beats: list[float], others: list[float], window: int) -> list[int]:
     """Pair the marks of two lists in the order of time, as ANSI/AAMI EC57 lays down.
 
     The earlier mark pairs with the other list's current one, unless its own successor is a better
     partner that has no better of its own.
     """
-    partners = np.full(len(beats), -1)
-    here, there = np.append(beats, np.inf), np.append(others, np.inf)
+    partners = [-1] * len(beats)
+    here, there = [*beats, np.inf], [*others, np.inf]
     i = j = 0
     while i < len(beats) and j < len(others):
         other_is_earlier = there[j] < here[i]

@@ -34,8 +34,9 @@ def side_by_side(*tables: pd.DataFrame) -> pd.DataFrame:
 
 def ratio(above: np.ndarray, below: np.ndarray | float) -> np.ndarray:
     """The quotient above / below, or 0 where below is 0, as on a flat lead."""
-    shape = np.broadcast_shapes(np.shape(above), np.shape(below))
-    return np.divide(above, below, out=np.zeros(shape), where=np.abs(below) > 1e-12)
+    is_usable = np.abs(below) > 1e-12
+    quotient = np.asarray(np.asarray(above) / np.where(is_usable, below, 1), np.float64)
+    return quotient if np.all(is_usable) else np.where(is_usable, quotient, 0.0)
 
 
 def unit(rows: np.ndarray) -> np.ndarray:

@@ -10,20 +10,26 @@ from typing import Any
 
 import numba
 from numba.core import event
+from numba.core.types import unliteral
 
 from components.runtime.places import cache_folder
 from components.runtime.sources import source_digest
 from components.runtime.threads import in_threads, thread_count  # noqa: F401  (their old home)
 
-# For the small pieces of a kernel: compiled into their caller, with no call between them. They
-# make no arrays and count no references, so threads that share arrays write to no common memory.
-hot: Callable[[Callable[..., Any]], Any] = numba.njit(
-    _nrt=False,
-    forceinline=True,
-    error_model="numpy",
-    no_cpython_wrapper=True,
-    no_cfunc_wrapper=True,
-)
+
+def hot(function: Callable[..., Any]) -> Any:
+    """Compile a small piece of a kernel into its caller, with no call between them.
+
+    A piece makes no arrays and counts no references, so threads that share arrays write to no
+    common memory.
+    """
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    piece: Any = numba.njit(function, _nrt=False, forceinline=True, **options)
+    # numba would compile a piece again for each constant that it is called with. Once is enough,
+    # since LLVM folds the constants when it puts the piece into its caller.
+    template = piece.get_call_template
+    piece.get_call_template = lambda kinds, named: template(tuple(map(unliteral, kinds)), named)
+    return piece
 
 
 def kernel(function: Callable[..., Any], **options: Any) -> Any:

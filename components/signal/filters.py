@@ -6,8 +6,11 @@ from threading import Lock
 
 import numpy as np
 import pywt
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 from scipy import signal as dsp
+
+from components.signal.sliding import median_filter, symmetric_filter
 
 QRS_MEDIAN_S = 0.2
 T_WAVE_MEDIAN_S = 0.6
@@ -26,7 +29,7 @@ def clean(signal: np.ndarray, fs: float) -> np.ndarray:
     de Chazal et al. 2004.
     """
     taps = dsp.firwin(odd_width(LOW_PASS_SPAN_S, fs), LOW_PASS_HZ, fs=fs)
-    return ndimage.convolve1d(signal - median_baseline(signal, fs), taps, mode="nearest")
+    return symmetric_filter(signal - median_baseline(signal, fs), taps)
 
 
 def median_baseline(signal: np.ndarray, fs: float) -> np.ndarray:
@@ -38,8 +41,8 @@ def median_baseline(signal: np.ndarray, fs: float) -> np.ndarray:
     key = sha256(np.ascontiguousarray(signal).data).digest() + signal.dtype.str.encode(), fs
     if steps := _baselines.get(key):
         return np.repeat(*steps)
-    baseline = ndimage.median_filter(signal, odd_width(QRS_MEDIAN_S, fs), mode="reflect")
-    baseline = ndimage.median_filter(baseline, odd_width(T_WAVE_MEDIAN_S, fs), mode="reflect")
+    baseline = median_filter(signal, odd_width(QRS_MEDIAN_S, fs))
+    baseline = median_filter(baseline, odd_width(T_WAVE_MEDIAN_S, fs))
     starts = np.append(0, np.flatnonzero(baseline[1:] != baseline[:-1]) + 1)
     with _baselines_lock:
         _baselines[key] = baseline[starts], np.diff(starts, append=len(signal)).astype(np.int32)
@@ -91,6 +94,16 @@ def bridge_gaps(signal: np.ndarray) -> np.ndarray:
     bridged = signal.copy()
     bridged[missing] = np.interp(np.flatnonzero(missing), edges, signal[edges])
     return bridged
+
+
+def windows_from(signal: np.ndarray, starts: np.ndarray, size: int) -> np.ndarray:
+    """The `size` samples from each start on. Past an end, the first or last sample is repeated."""
+    is_cut = (starts < 0) | (starts > len(signal) - size)
+    if is_cut.all():
+        return signal.take(starts[:, None] + np.arange(size), mode="clip")
+    windows = sliding_window_view(signal, size)[np.where(is_cut, 0, starts)]  # copies whole rows
+    windows[is_cut] = windows_from(signal, starts[is_cut], size)
+    return windows
 
 
 def windows_around(signal: np.ndarray, at: np.ndarray, half: int) -> np.ndarray:

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.ndimage import gaussian_filter1d
 
 from components.delineators.marks import MARKS, P_OFF, P_ON, QRS_OFF, QRS_ON, T_OFF, T_ON
 from components.delineators.wavelet.p_and_t import P, T, mark_p_and_t
@@ -11,6 +10,7 @@ from components.delineators.wavelet.qrs import QRS, cut_out, mark_qrs, steady_qr
 from components.delineators.wavelet.windows import FS
 from components.errors import InputError
 from components.signal.filters import bridge_gaps, rate_ratio, resample
+from components.signal.sliding import gaussian_filter
 
 
 class WaveletDelineator:
@@ -28,12 +28,11 @@ class WaveletDelineator:
             ratio = float(rate_ratio(fs, FS))
             x = resample(bridge_gaps(signal), fs, FS)
             at = np.minimum(np.rint(beats * ratio), len(x) - 1).astype(np.int64)
-            qrs = gaussian_filter1d(x, QRS.scale_s * FS, mode="nearest")
+            qrs = gaussian_filter(x, QRS.scale_s * FS)
             mark_qrs(qrs, at, marks)
             steady_qrs(qrs, at, marks)
             without_qrs = cut_out(x, qrs, marks[:, QRS_ON], marks[:, QRS_OFF])
-            scales = (P.scale_s * FS, T.scale_s * FS)
-            p, t = (gaussian_filter1d(without_qrs, scale, mode="nearest") for scale in scales)
+            p, t = (gaussian_filter(without_qrs, wave.scale_s * FS) for wave in (P, T))
             rr = np.pad(np.diff(at), 1, "edge") if len(at) > 1 else np.full(2, FS)
             mark_p_and_t(qrs, p, t, at, rr, marks)
             marks = _without_broken_waves(np.rint(marks / ratio), signal)

@@ -6,6 +6,7 @@ An early beat with the usual QRS is ectopic in sinus rhythm, but ordinary in fib
 import numpy as np
 import pandas as pd
 
+from components.features.relative.comparing import nearby_mean
 from components.features.relative.timing import STEADIEST, around, novelty
 from components.features.shared_steps import cosine, unit
 
@@ -27,8 +28,7 @@ def relative_context(
 
     # The P waves of timely beats agree in sinus rhythm, and cancel in fibrillation.
     timely = conducted & (rhythm["pre_over_near"] >= ON_TIME)
-    directions = pd.DataFrame(unit(p)).where(timely, axis=0)
-    near, local = (around(directions, beats).mean().fillna(0).to_numpy() for beats in (11, 41))
+    near, local = (nearby_mean(unit(p), beats, timely.to_numpy()) for beats in (11, 41))
     features["near_p_coherence"] = np.linalg.norm(near, axis=1)
     features["local_p_coherence"] = np.linalg.norm(local, axis=1)
     features["p_like_local"] = like_local = pd.Series(cosine(p, local))

@@ -22,12 +22,15 @@ def followed(
     is_usual = is_usual.copy()
     steps = [slice(start, start + STEP_BEATS) for start in range(0, len(rows), STEP_BEATS)]
     for in_order in (steps, steps[::-1]):
-        latest = None
+        latest = None  # the last step that had enough usual beats
         for step in in_order:
-            if latest is not None and is_usual[step].sum() < ENOUGH:
-                is_usual[step] |= are_alike(rows[step], latest)
-            if is_usual[step].sum() >= ENOUGH:
-                latest = rows[step][is_usual[step]].mean(axis=0)
+            count = np.count_nonzero(is_usual[step])
+            if latest is not None and count < ENOUGH:
+                usual = rows[latest][is_usual[latest]].mean(axis=0)
+                is_usual[step] |= are_alike(rows[step], usual)
+                count = np.count_nonzero(is_usual[step])
+            if count >= ENOUGH:
+                latest = step
     return is_usual
 
 

@@ -8,6 +8,7 @@ from components.features.relative.comparing import (
     NEARBY_BEATS,
     detrended,
     lookalikes_of,
+    nearby_mean,
     nearby_median,
     rms,
 )
@@ -40,7 +41,7 @@ def relative_p_waves(
         "next_likeness": likeness.shift(-1, fill_value=0),
         "lookalikes_likeness": likeness.to_numpy()[lookalikes].mean(axis=1),
         "lookalikes_over_sinus": rhythm["pre_over_sinus"].to_numpy()[lookalikes].mean(axis=1),
-        "coherence": np.linalg.norm(around(pd.DataFrame(unit(waves)), 7).mean(), axis=1),
+        "coherence": np.linalg.norm(nearby_mean(unit(waves), 7), axis=1),
     }
     for beats in (5, 15):
         features[f"mean_likeness_{beats}"] = around(likeness, beats).mean()

@@ -84,11 +84,14 @@ def novelty(pre: pd.Series, post: pd.Series) -> pd.Series:
 
     It is small in any rhythm that repeats, bigeminy too, and large in fibrillation.
     """
-    lags = [lag for lag in range(-LONGEST_PATTERN, LONGEST_PATTERN + 1) if lag]
-    gaps = [np.hypot(pre.diff(lag), post.diff(lag)) for lag in lags]
-    return pd.concat(gaps, axis=1).min(axis=1).fillna(0)
+    intervals, nearest = np.array([pre, post]), np.full(len(pre), np.nan)
+    for lag in range(1, LONGEST_PATTERN + 1):
+        gaps = np.hypot(*(intervals[:, lag:] - intervals[:, :-lag]))
+        nearest[lag:] = np.fmin(nearest[lag:], gaps)
+        nearest[:-lag] = np.fmin(nearest[:-lag], gaps)
+    return pd.Series(nearest, pre.index).fillna(0)
 
 
-def around(values: pd.Series | pd.DataFrame, beats: int) -> pd.api.typing.Rolling:
+def around(values: pd.Series, beats: int) -> pd.api.typing.Rolling:
     """A rolling window of `beats` beats, centred on each beat."""
     return values.rolling(beats, center=True, min_periods=1)
