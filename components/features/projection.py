@@ -22,6 +22,7 @@ KEPT_BANDS = 3  # A4, D4 and D3: up to 45 Hz at 360 Hz
 ICA_BEATS_PER_CLASS_AND_RECORD = 5
 TUNING_BEATS = 4000
 TUNING_FOLDS = 10
+BEATS_AT_ONCE = 60_000
 
 
 @dataclass(eq=False, repr=False)
@@ -73,7 +74,12 @@ class WindowProjection(TransformerMixin, BaseEstimator):
         windows, parts = _window_columns(X.columns), []
         for lead, columns in windows.items():
             matrix, offset = self.maps_[lead]
-            projected = pd.DataFrame(X[columns].to_numpy() @ matrix + offset, index=X.index)
+            places = X.columns.get_indexer_for(columns)
+            # In pieces, since the product first copies its windows in double precision.
+            starts = range(0, max(len(X), 1), BEATS_AT_ONCE)
+            pieces = [X.iloc[start : start + BEATS_AT_ONCE] for start in starts]
+            values = np.vstack([piece.iloc[:, places].to_numpy() @ matrix for piece in pieces])
+            projected = pd.DataFrame(values + offset, index=X.index)
             parts.append(projected.add_prefix(f"{lead}.component_"))
         rest = X.drop(columns=[column for columns in windows.values() for column in columns])
         return pd.concat([*parts, rest], axis=1)

@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import NoReturn
 
@@ -13,6 +14,7 @@ from components.errors import InputError
 from components.runtime.progress import listening
 from harness.cli.arguments import HELP, make_parsers, parsed
 from harness.cli.terminal import Terminal, as_invoked, show_error
+from harness.store.writer import second_process_writes
 
 
 def start() -> NoReturn:
@@ -27,15 +29,15 @@ def start() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]  # not every console has κ
     signal.signal(signal.SIGTERM, _interrupt)
-    sys.exit(main(sys.argv[1:]))
+    sys.exit(main(sys.argv[1:], with_writer=True))
 
 
-def main(arguments: Sequence[str]) -> int:
-    """Carry out a command, and return its exit status."""
+def main(arguments: Sequence[str], with_writer: bool = False) -> int:
+    """Carry out a command, and return its exit status. A writer is for a process's first run."""
     terminal = Terminal()
     try:
         with listening(terminal):
-            return _dispatch(arguments)
+            return _dispatch(arguments, with_writer)
     except InputError as error:
         show_error(error)
         return 2
@@ -50,7 +52,7 @@ def main(arguments: Sequence[str]) -> int:
         os._exit(128 + (interruption.args[0] if interruption.args else signal.SIGINT))
 
 
-def _dispatch(arguments: Sequence[str]) -> int:
+def _dispatch(arguments: Sequence[str], with_writer: bool) -> int:
     if arguments and (arguments[0] == "run" or arguments[0] not in make_parsers()):
         if {"-h", "--help", "help"} & set(arguments):
             print(as_invoked(HELP), end="")
@@ -61,13 +63,14 @@ def _dispatch(arguments: Sequence[str]) -> int:
             print(f"heartbeat-harness {code_version()}")
             return 0
     verb, given = parsed(arguments)
+    makes_runs = verb == "run" and not given.cfg
+    with second_process_writes() if with_writer and makes_runs else nullcontext():
+        from harness.cli import commands
+        from harness.config.options import Options, importable
 
-    from harness.cli import commands
-    from harness.config.options import Options, importable
-
-    options = Options.here(getattr(given, "config_dir", ()))
-    with importable(options.import_paths()):
-        return int(getattr(commands, f"{verb}_command")(given, options) or 0)
+        options = Options.here(getattr(given, "config_dir", ()))
+        with importable(options.import_paths()):
+            return int(getattr(commands, f"{verb}_command")(given, options) or 0)
 
 
 def _interrupt(number: int, frame: object) -> NoReturn:

@@ -17,6 +17,8 @@ from components.signal.filters import bridge_gaps
 from harness.config.parts import feature_sets
 from harness.config.settings import Config
 
+Marks = dict[str, pd.DataFrame]  # by lead
+
 
 @dataclass(frozen=True)
 class Found:
@@ -63,18 +65,24 @@ def recording_of(signals: Signals, lead: str | None, found: Found, copy: bool = 
     return Recording(leads, signals.fs, found.samples.copy(), {}, found.after_gap)
 
 
-def extract(
-    extractor: Any, delineator: Any, signals: Signals, lead: str | None, found: Found
-) -> pd.DataFrame:
-    """Call a feature set with a recording that holds no labels."""
-    may_write = not vars(type(extractor)).get("only_reads")  # a subclass must say so itself
-    recording, marks = recording_of(signals, lead, found, may_write), {}
+def wave_marks(delineator: Any, signals: Signals, lead: str | None, found: Found) -> Marks:
+    """The wave marks of each chosen lead; none, if the feature set has no delineator."""
+    marks = {}
     for name, signal in chosen_leads(signals, lead).items() if delineator else ():
         if isinstance(delineator, FileDelineator):
             channel = signals.channels[name]
             marks[name] = delineator.read(signals.path, channel, signals.fs, found.samples)
         else:
             marks[name] = delineator(signal, signals.fs, found.samples)
+    return marks
+
+
+def extract(
+    extractor: Any, marks: Marks, signals: Signals, lead: str | None, found: Found
+) -> pd.DataFrame:
+    """Call a feature set with a recording that holds no labels."""
+    may_write = not vars(type(extractor)).get("only_reads")  # a subclass must say so itself
+    recording = recording_of(signals, lead, found, may_write)
     return table_of(extractor, replace(recording, marks=marks), signals.path.name)
 
 

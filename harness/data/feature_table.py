@@ -12,12 +12,15 @@ import psutil
 from components.columns import arrays_in, shape_of
 from components.errors import InputError
 from harness.config.settings import Config
+from harness.data.record_features import RecordFeatures
 from harness.data.records import Records
 
 # At its peak a run holds the table, a fold's two sides, and the classifier's working copies.
 # A scaler's output is one more.
 COPIES = 4
 OWN_CGROUPS, CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+
+Spans = Mapping[str, np.ndarray]  # each record's places among a dataset's beats
 
 
 def feature_table(
@@ -27,22 +30,25 @@ def feature_table(
 
     `beats` holds rows of `Records.beats`. A missed beat has another's features, which nothing uses.
     """
-    table, all_cached, first, start = None, True, "", 0
     count, copies = sum(map(len, beats.values())), COPIES + 1 if config["scaler"] else COPIES
+    table, columns, first = np.empty(0), pd.Index([]), ""
+
+    def fill(start: int, spans: Spans, rows: np.ndarray, name: str, part: pd.DataFrame) -> None:
+        nonlocal table, columns, first
+        if not first:
+            _require_memory(count, copies, part)
+            columns, first = part.columns, name
+            table = np.zeros((count, len(columns)), part.dtypes.iloc[0])
+        require_same_columns(first, columns, name, part.columns)
+        table[start + spans[name]] = part.to_numpy()[rows[spans[name]]]
+
+    all_cached, start = True, 0
     for records, own in beats.items():
         spans = own.groupby("record", sort=False).indices
         # A record that is wholly unreadable has no beats to describe.
-        spans = {name: rows for name, rows in spans.items() if not records.is_unreadable(name)}
-        check = partial(_require_memory, count, copies) if table is None else None
-        tables, hit = records.features(list(spans), config, check)
-        all_cached &= hit
-        for name, rows in spans.items():
-            part = tables.pop(0)
-            if table is None:
-                columns, first = part.columns, name
-                table = np.zeros((count, len(columns)), part.dtypes.iloc[0])
-            require_same_columns(first, columns, name, part.columns)
-            table[start + rows] = part.to_numpy()[own["row"].to_numpy()[rows]]
+        names = [name for name in spans if not records.is_unreadable(name)]
+        take = partial(fill, start, spans, own["row"].to_numpy())
+        all_cached &= RecordFeatures(records, config).hand_over(names, take)
         start += len(own)
     return pd.DataFrame(table, columns=columns, copy=False), all_cached
 

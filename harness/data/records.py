@@ -1,13 +1,11 @@
-"""A dataset's records as a run uses them: annotations, beats and features, all cached."""
+"""A dataset's records as a run uses them: their annotations and beats, both cached."""
 
 import hashlib
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from copy import deepcopy
 from dataclasses import asdict, dataclass, replace
-from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -23,12 +21,11 @@ from components.labels import BEAT_SYMBOLS, WFDB_SYMBOLS, LabelScheme
 from components.recording import Recording
 from components.runtime.progress import collected_messages
 from components.runtime.sources import digest, source_digest
-from components.runtime.threads import in_threads
 from harness.config.options import CONF
-from harness.config.parts import build, code_of, feature_sets, has_live_code
+from harness.config.parts import build, code_of
 from harness.config.settings import Config
 from harness.data.cache import Arrays, cached
-from harness.data.extraction import Found, detect, extract, joined, recording_of
+from harness.data.extraction import Found, detect, recording_of
 from harness.data.record_work import each_record
 from harness.identity.patient import Patient
 from harness.yaml_files import read_yaml
@@ -65,10 +62,10 @@ class Records:
         beats = config["beats"]
         if not getattr(self.dataset, "annotator", True):
             beats = self._detector_without_annotations(beats)
-        self._finder, self._lead = build(beats), config["lead"]
+        self._finder, self.lead = build(beats), config["lead"]
         settings = {key: value for key, value in config[group].items() if key not in CATALOGUE_KEYS}
         self._reading = [settings, code_of(config[group])]
-        self.finding = [beats, code_of(beats), self._lead, self.labels.beat_symbols]
+        self.finding = [beats, code_of(beats), self.lead, self.labels.beat_symbols]
         self.noise = None
         if noisy and config["noise"]:
             extra = {"simulated": True} if self.dataset.simulated else {}
@@ -123,7 +120,7 @@ class Records:
             lead_names = [self.references[name].lead_names for name in names]
             used = Counter(own[place] for own in lead_names if len(own) > place)
             counted = [f"{name} ({count})" for name, count in used.most_common(6)]
-            if used and self._lead in (None, lead):
+            if used and self.lead in (None, lead):
                 is_uniform = list(used.values()) == [len(names)]
                 parts.append(f"{lead} is {', '.join(used if is_uniform else counted)}")
         return f"Leads of {self.catalogue.title}: {'; '.join(parts)}."
@@ -150,7 +147,7 @@ class Records:
     def found_in(self, name: str, signals: Signals) -> Found:
         """The beats of a record, found afresh in its signals or in the start of them."""
         if not isinstance(self._finder, ReferenceDetector):
-            return detect(self._finder, signals, self._lead)
+            return detect(self._finder, signals, self.lead)
         samples = self.found[name].samples
         return Found(samples[samples < signals.length])
 
@@ -180,49 +177,6 @@ class Records:
         }
         return pd.DataFrame(table).sort_values("sample", kind="stable")
 
-    def features(
-        self,
-        names: Sequence[str],
-        config: Config,
-        check_first: Callable[[pd.DataFrame], None] | None = None,
-    ) -> tuple[list[pd.DataFrame], bool]:
-        """Each record's table, and whether all came from the cache.
-
-        `check_first` is given the first record's table before any other is computed.
-        """
-        sets = feature_sets(config)
-        parts = [(build(member.extraction), build(member.delineator)) for member in sets]
-        recipes = [[member.extraction, member.delineator] for member in sets]
-        keys = [[r, code_of(r), source_digest(__name__), self.finding] for r in recipes]
-        is_live = has_live_code(config["feature"])
-
-        def of_record(name: str) -> tuple[pd.DataFrame, bool]:
-            signals, tables, hits = cache(partial(self.signals, name)), [], []
-            for (extractor, delineator), key in zip(parts, keys, strict=True):
-                compute = partial(self._extract, name, signals, extractor, delineator)
-                sources = [name, self.key(name), self.side_files(name, delineator), key]
-                arrays, hit = (
-                    (compute(), False) if is_live else cached("features", sources, compute)
-                )
-                columns = arrays["columns"].tolist()
-                tables.append(pd.DataFrame(arrays["values"], columns=columns, copy=False))
-                hits.append(hit)
-            return joined(tables, config), all(hits)
-
-        with collected_messages() as messages:
-            first = in_threads(of_record, names[:1])
-        if first and check_first:
-            check_first(first[0][0])
-
-        def of_any_record(name: str) -> tuple[pd.DataFrame, bool]:
-            if name != names[0]:
-                return of_record(name)
-            repeat(messages)  # only now, so that they are merged with the other records'
-            return first[0]
-
-        results = each_record(of_any_record, names, "features")
-        return [table for table, _ in results], all(hit for _, hit in results)
-
     def signals(self, name: str) -> Signals:
         """A record's signals, with the run's noise if it has any."""
         clean = self.dataset.signals(name)
@@ -231,7 +185,7 @@ class Records:
     def recording(self, name: str, samples: np.ndarray) -> Recording:
         """The record as a feature set gets it, with these of its beats."""
         found = replace(self.found[name], samples=samples)
-        return recording_of(self.signals(name), self._lead, found)
+        return recording_of(self.signals(name), self.lead, found)
 
     def is_unreadable(self, name: str) -> bool:
         return len(self.found[name].unreadable) > 0 and not len(self.found[name].samples)
@@ -295,15 +249,3 @@ class Records:
 
         key = [name, self.key(name), self.finding, source_digest(__name__)]
         return Found(**cached("beats", key, search)[0])
-
-    def _extract(
-        self, name: str, signals: Callable[[], Signals], extractor: Any, delineator: Any
-    ) -> Arrays:
-        found = self.found[name]
-        if not len(found.samples):
-            raise InputError(
-                f"no beats were found in record {name}. Check its lead, or leave it out."
-            )
-        # A copy of its own for each record, since records are worked on in threads.
-        table = extract(deepcopy(extractor), delineator, signals(), self._lead, found)
-        return {"values": table.to_numpy(), "columns": np.array(table.columns, str)}

@@ -15,6 +15,7 @@ from harness.config.settings import DATASETS, Config
 from harness.data.dividing import Divided, with_fewer_patients, with_test_beats, with_training_beats
 from harness.data.feature_table import feature_table
 from harness.data.kinship import describe_leaks
+from harness.data.record_features import RecordFeatures
 from harness.data.records import MISSING, Records
 from harness.data.run_records import RunRecords
 from harness.identity.condition import CROSS_DATABASE, TRANSDUCTIVE
@@ -220,7 +221,7 @@ class Study(RunRecords):
 
     def columns(self, config: Config) -> list[str]:
         """The names of the features, from one record."""
-        return list(self.training.features([self.beats["record"].iloc[0]], config)[0][0].columns)
+        return list(RecordFeatures(self.training, config).table(self.beats["record"].iloc[0]))
 
     @cached_property
     def _labelled(self) -> np.ndarray:

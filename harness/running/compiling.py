@@ -5,10 +5,8 @@ Whatever the other process does not finish is compiled on first use.
 """
 
 import os
-import pickle
-import subprocess
-import sys
 from collections.abc import Iterator, Sequence
+from concurrent.futures import wait
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -17,18 +15,11 @@ from components.contracts import Compiles
 from components.errors import InputError
 from components.runtime.places import cache_folder
 from components.runtime.progress import working_on
+from components.runtime.second_process import SecondProcess
 from components.runtime.sources import digest
 from components.runtime.threads import thread_count
 from harness.config.parts import build, code_of
 from harness.config.settings import Config
-
-CHILD = """
-import os, pickle, sys
-sys.path[:], pickled = pickle.load(sys.stdin.buffer)
-for classifier in pickle.loads(pickled):
-    classifier.compile_kernels()
-os._exit(0)
-"""
 
 
 @contextmanager
@@ -38,18 +29,11 @@ def compiling_meanwhile(configs: Sequence[Config]) -> Iterator[None]:
     if not waiting:
         yield
         return
-    quiet = subprocess.DEVNULL
-    command = [sys.executable, "-P", "-c", CHILD]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet) as child:
-        try:
-            assert child.stdin
-            with suppress(OSError), child.stdin:
-                pickle.dump((sys.path, pickle.dumps(list(waiting.values()))), child.stdin)
-            yield
-            with working_on("compiling"):
-                child.wait()
-        finally:
-            child.kill()
+    with SecondProcess() as compiler:
+        begun = [compiler.begin(classifier.compile_kernels) for classifier in waiting.values()]
+        yield
+        with working_on("compiling"):
+            wait(begun)
     for marker in waiting:
         with suppress(OSError):
             marker.parent.mkdir(parents=True, exist_ok=True)

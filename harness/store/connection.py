@@ -67,7 +67,7 @@ def transaction(database: Path) -> Iterator[sqlite3.Connection]:
 def store_errors(store: Store) -> Iterator[None]:
     """Turn whatever the disk, the database or the server raises into one clear message."""
     try:
-        with _quiet_mlflow():
+        with quiet_mlflow():
             yield
     except InputError:
         raise
@@ -92,7 +92,7 @@ def store_errors(store: Store) -> Iterator[None]:
 
 
 @contextmanager
-def _quiet_mlflow() -> Iterator[None]:
+def quiet_mlflow() -> Iterator[None]:
     """Keep MLflow from logging, since we report its errors ourselves. Its telemetry stays off."""
     os.environ.update({name: os.environ.get(name, off) for name, off in NO_TELEMETRY.items()})
     unset = {name: value for name, value in MLFLOW_SETTINGS.items() if name not in os.environ}

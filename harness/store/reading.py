@@ -13,7 +13,8 @@ from components.errors import InputError
 from harness.store import legacy
 from harness.store.connection import client, store_errors, transaction
 from harness.store.location import Store
-from harness.store.run import CURVE, METHOD, Run
+from harness.store.run import METHOD, Run
+from harness.store.tracking import CURVE
 
 ACTIVE_RUNS = """
     FROM runs r JOIN experiments e USING (experiment_id) JOIN tags t USING (run_uuid)

@@ -21,7 +21,6 @@ from harness.yaml_files import parse_yaml
 # The tags that hold a run's typed values.
 METHOD, CONDITION, CODE = "facts.method", "facts.condition", "components"
 PATIENTS, AUDIT, LOOKS = "facts.patients", "facts.audit", "facts.looks"
-CURVE = "curve/"  # starts the name of a metric that has a value an epoch, and is no score
 
 
 @dataclass

@@ -31,7 +31,7 @@ from components.runtime.sources import library_version
 from harness.config.options import CONF, DEFAULTS
 from harness.config.parts import build, feature_sets, locate, targets
 from harness.config.settings import Config
-from harness.data.extraction import Found, detect, extract, joined, recording_of
+from harness.data.extraction import Found, detect, extract, joined, recording_of, wave_marks
 from harness.store import legacy, probe
 from harness.store.estimator_file import DATA_TYPES, written_and_opened
 from harness.yaml_files import parse_yaml, read_yaml
@@ -114,7 +114,8 @@ class SavedModel:
             extractor, delineator = build(member.extraction), build(member.delineator)
             if isinstance(delineator, FileDelineator) and not channels:  # the probe has no files
                 delineator = build(read_yaml(DEFAULT_DELINEATOR))
-            tables.append(extract(extractor, delineator, signals, None, found))
+            marks = wave_marks(delineator, signals, None, found)
+            tables.append(extract(extractor, marks, signals, None, found))
             needs_b = "B" in leads_needed(tables[-1].columns) or "A" not in self.leads
             can_do_without = isinstance(extractor, Frugal) and extractor.one_lead_will_do
             if is_short and needs_b and not can_do_without:

@@ -13,7 +13,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
+
 from components.errors import StorageError, note
+from harness.data.cache import Arrays, cached
 from harness.store.location import Store, sqlite_uri
 
 
@@ -34,13 +37,25 @@ def prepare(store: Store) -> None:
         _migrate(store.database)
 
 
-def _create(database: Path) -> None:
-    """Make a new SQLite store, which gets its name only once it is whole."""
+def blank_database() -> bytes:
+    """An SQLite file with MLflow's tables. It is cached, since MLflow is slow to make them."""
+    from mlflow import __version__ as version
     from mlflow.store.db.utils import _initialize_tables
 
+    def make() -> Arrays:
+        with TemporaryDirectory() as scratch:
+            draft = Path(scratch, "mlflow.db")
+            _initialize_tables(_engine(sqlite_uri(draft)))
+            return {"bytes": np.fromfile(draft, np.uint8)}
+
+    return cached("stores", version, make)[0]["bytes"].tobytes()
+
+
+def _create(database: Path) -> None:
+    """Make a new SQLite store, which gets its name only once it is whole."""
     with TemporaryDirectory(dir=database.with_name("mlruns"), prefix=".new-") as scratch:
         draft = Path(scratch, database.name)
-        _initialize_tables(_engine(sqlite_uri(draft)))
+        draft.write_bytes(blank_database())
         draft.replace(database)
 
 

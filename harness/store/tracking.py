@@ -9,15 +9,19 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from components.errors import InputError, StorageError, note
 from components.runtime.sources import digest
 from harness.store.connection import client, locked, store_errors, transaction
 from harness.store.dashboard import SAVED_VIEW
 from harness.store.location import ARTIFACTS_VARIABLE, Store
-from harness.store.run import CURVE, Run
+from harness.store.writer import by_writer
 
+if TYPE_CHECKING:  # the writer would wait a second for all that this imports
+    from harness.store.run import Run
+
+CURVE = "curve/"  # starts the name of a metric that has a value an epoch, and is no score
 LONGEST_VALUE = 6000  # MLflow's limit for a parameter; config.yaml has the whole of it
 DESCRIPTION = "mlflow.note.content"
 MOVE_EXPERIMENT = (
@@ -38,6 +42,7 @@ class DatasetUse(NamedTuple):
     role: str
 
 
+@by_writer
 def open_experiment(store: Store, name: str, description: str) -> str:
     """The experiment's id. It is made if need be, and so is the store."""
     if not name.strip() or len(name) > 250:
@@ -105,12 +110,17 @@ class RunLog:
         self, store: Store, experiment_id: str, name: str, tags: Mapping[str, str]
     ) -> None:
         self._store = store
-        with store_errors(store):
-            self._mlflow = client(store)
-            self.id: str = self._mlflow.create_run(
-                experiment_id, tags=_cut(tags), run_name=name[:250]
-            ).info.run_id
+        self.id = self._create(experiment_id, name, tags)
 
+    @by_writer
+    def _create(self, experiment_id: str, name: str, tags: Mapping[str, str]) -> str:
+        with store_errors(self._store):
+            run = client(self._store).create_run(
+                experiment_id, tags=_cut(tags), run_name=name[:250]
+            )
+        return str(run.info.run_id)
+
+    @by_writer
     def log(
         self,
         metrics: Mapping[str, float] | None = None,
@@ -121,13 +131,14 @@ class RunLog:
 
         now = int(time.time() * 1000)
         with store_errors(self._store):
-            self._mlflow.log_batch(
+            client(self._store).log_batch(
                 self.id,
                 [Metric(key, float(value), now, 0) for key, value in (metrics or {}).items()],
                 [Param(*item) for item in _cut(parameters or {}).items()],
                 [RunTag(*item) for item in _cut(tags or {}).items()],
             )
 
+    @by_writer
     def log_curves(self, curves: Mapping[str, Sequence[float]]) -> None:
         from mlflow.entities import Metric
 
@@ -139,15 +150,17 @@ class RunLog:
         ]
         with store_errors(self._store):
             if points:
-                self._mlflow.log_batch(self.id, points)
+                client(self._store).log_batch(self.id, points)
 
+    @by_writer
     def log_files(self, files: Mapping[str, bytes]) -> None:
         with store_errors(self._store), TemporaryDirectory() as folder:
             for name, content in files.items():
                 Path(folder, name).parent.mkdir(exist_ok=True)
                 Path(folder, name).write_bytes(content)
-            self._mlflow.log_artifacts(self.id, folder)
+            client(self._store).log_artifacts(self.id, folder)
 
+    @by_writer
     def log_datasets(self, uses: Sequence[DatasetUse]) -> None:
         from mlflow.entities import Dataset, DatasetInput, InputTag
 
@@ -157,17 +170,18 @@ class RunLog:
             dataset = Dataset(name, checksum[:16], kind, json.dumps({key: source}))
             inputs.append(DatasetInput(dataset, [InputTag("mlflow.data.context", role)]))
         with store_errors(self._store):
-            self._mlflow.log_inputs(self.id, inputs)
+            client(self._store).log_inputs(self.id, inputs)
 
-    def finish(self) -> None:
+    @by_writer
+    def finish(self, status: str = "FINISHED") -> None:
         with store_errors(self._store):
-            self._mlflow.set_terminated(self.id, "FINISHED")
+            client(self._store).set_terminated(self.id, status)
 
     def abandon(self, status: str, reason: str) -> None:
         """End as FAILED or KILLED. If the store is the trouble, the next attempt closes the run."""
-        with suppress(StorageError), store_errors(self._store):
+        with suppress(StorageError):
             self.log(tags={"failure": reason, DESCRIPTION: f"```\n{reason}\n```"})
-            self._mlflow.set_terminated(self.id, status)
+            self.finish(status)
 
 
 def add_tags(store: Store, run_id: str, tags: Mapping[str, str]) -> None:
@@ -177,7 +191,7 @@ def add_tags(store: Store, run_id: str, tags: Mapping[str, str]) -> None:
         client(store).log_batch(run_id, tags=[RunTag(*item) for item in _cut(tags).items()])
 
 
-def add_dashboard(store: Store, runs: Sequence[Run]) -> None:
+def add_dashboard(store: Store, runs: Sequence["Run"]) -> None:
     """Store what the dashboard needs and earlier releases left out: its view, and the caveats."""
     with store_errors(store):
         mlflow = client(store)
@@ -189,6 +203,7 @@ def add_dashboard(store: Store, runs: Sequence[Run]) -> None:
             add_tags(store, run.id, {"caveats": run.tags["caveats"]})
 
 
+@by_writer
 def close_as_killed(store: Store, run_id: str, reason: str = "its process ended") -> None:
     """End a run whose process died without a word."""
     with store_errors(store):

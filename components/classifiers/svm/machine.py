@@ -27,10 +27,18 @@ def kernel_blocks(
     X: np.ndarray, vectors: np.ndarray, gamma: float
 ) -> Iterator[tuple[slice, np.ndarray]]:
     """Yield the kernel exp(−γ |x − v|²) a few rows at a time, in X's precision."""
+    return _blocks(X, _right_factor(vectors, gamma, X.dtype))
+
+
+def _right_factor(vectors: np.ndarray, gamma: float, precision: np.dtype) -> np.ndarray:
+    """The matrix by which a row of x, 1 and |x|² is multiplied to give −γ |x − v|²."""
     right = np.column_stack([2 * vectors, -np.vecdot(vectors, vectors), -np.ones(len(vectors))])
-    right = np.ascontiguousarray(gamma * right.T, X.dtype)
+    return np.ascontiguousarray(gamma * right.T, precision)
+
+
+def _blocks(X: np.ndarray, right: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
     left = np.column_stack([X, np.ones(len(X), X.dtype), np.vecdot(X, X)])
-    step = max(KERNEL_BLOCK // max(len(vectors), 1), 64)
+    step = max(KERNEL_BLOCK // max(right.shape[1], 1), 64)
     for start in range(0, len(X), step):
         exponents = left[start : start + step] @ right
         exponentiate(exponents.ravel())
@@ -42,9 +50,10 @@ def kernel_sums(
 ) -> np.ndarray:
     """The product kernel(X, vectors) @ weights, computed without the whole kernel matrix."""
     sums, weights = np.empty((len(X), *weights.shape[1:])), weights.astype(X.dtype)
+    right = _right_factor(vectors, gamma, X.dtype)
 
     def add_up(start: int) -> None:
-        for block, values in kernel_blocks(X[start : start + ROWS_PER_TASK], vectors, gamma):
+        for block, values in _blocks(X[start : start + ROWS_PER_TASK], right):
             sums[start : start + ROWS_PER_TASK][block] = values @ weights
 
     starts = range(0, len(X), ROWS_PER_TASK)

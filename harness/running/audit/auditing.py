@@ -13,6 +13,7 @@ from components.splits import INTRA_PATIENT
 from harness.config.options import Options
 from harness.config.request import Request
 from harness.config.settings import Config
+from harness.data.record_features import RecordFeatures
 from harness.data.study import Study
 from harness.identity.condition import TRANSDUCTIVE
 from harness.identity.finding import FAIL, PASS, SKIPPED, Finding, findings_table
@@ -55,7 +56,7 @@ def _audit(config: Config, run: Run) -> list[Finding]:
     result = run_fold(config, study, table, number, {}, keeps_a_copy=True)
     names = pd.unique(result.data.test_records).tolist()
     names = names[:: max(len(names) // RECORDS_TRIED, 1)][:RECORDS_TRIED]
-    kept = dict(zip(names, study.testing.features(names, config)[0], strict=True))
+    kept = {name: RecordFeatures(study.testing, config).table(name) for name in names}
     isolation = Isolation.of(study, number, result.unasked, result.data, result.answers)
     checks: dict[str, Callable[[], Finding]] = {
         "labels": lambda: check_labels(config, study, table, study.folds[number]),

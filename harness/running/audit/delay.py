@@ -14,7 +14,7 @@ from components.errors import InputError
 from components.learning.chain import Chain
 from harness.config.parts import build, feature_sets
 from harness.config.settings import Config
-from harness.data.extraction import Found, extract, joined
+from harness.data.extraction import Found, extract, joined, wave_marks
 from harness.data.records import Records
 from harness.identity.finding import FAIL, PASS, SKIPPED, Finding
 from harness.running.fits import classify
@@ -80,10 +80,10 @@ def _cut_short(
 
 def features_of(config: Config, signals: Signals, found: Found) -> pd.DataFrame:
     """A record's features, computed afresh."""
-    tables = [
-        extract(build(member.extraction), build(member.delineator), signals, config["lead"], found)
-        for member in feature_sets(config)
-    ]
+    tables, lead = [], config["lead"]
+    for member in feature_sets(config):
+        marks = wave_marks(build(member.delineator), signals, lead, found)
+        tables.append(extract(build(member.extraction), marks, signals, lead, found))
     return joined(tables, config)
 
 
