@@ -34,6 +34,7 @@ def nearest(
     costs: np.ndarray | None = None,
     parts: tuple[np.ndarray, np.ndarray] | None = None,
     into: Found | None = None,
+    to_beat: np.ndarray | None = None,
 ) -> Found:
     """Find the samples of least max(cost, distance) for each of `queries`, which index `rows`.
 
@@ -41,6 +42,9 @@ def nearest(
     reach. A query then ignores its own part and all beyond that reach, which shrinks as the part's
     queries find something nearer. Threads may race on it: whatever is written is a true upper
     bound of the part's shortest edge, so who wins changes only the time taken.
+
+    With `to_beat`, a value for each row, a query ignores all beyond its value. It stops at the
+    first offer below that, which need not be the best.
     """
     found = into or Found(np.empty((len(rows), 1)), np.empty((len(rows), 1), np.int64))
     rivals, search = Rivals.of(tree, costs, parts[0] if parts else None), search_kernel(kind)
@@ -48,6 +52,8 @@ def nearest(
     def work(walk: Walk, members: np.ndarray) -> None:
         count = len(members)
         walk.limit[:count] = np.inf
+        if to_beat is not None:
+            walk.limit[:count] = walk.to_beat[:count] = to_beat[members]
         if parts:
             part, reach = parts[0][members], parts[1]
             walk.part[:count], walk.limit[:count] = part, reach[part]
@@ -113,7 +119,8 @@ def _visit(
                 if wanted >> bit & 1:
                     query = first + bit % QUERIES
                     _insert(best, query, walk.lanes[bit], row + bit // QUERIES, rivals.rank)
-                    walk.limit[query] = best.values[query, -1]
+                    worst = best.values[query, -1]
+                    walk.limit[query] = -1.0 if worst < walk.to_beat[query] else worst
 
 
 @hot

@@ -57,6 +57,7 @@ class Walk(NamedTuple):
     levels: np.ndarray  # the same, for the screen
     limit: np.ndarray  # per query: what lies beyond it is of no interest
     part: np.ndarray  # per query
+    to_beat: np.ndarray  # per query: its search ends with the first offer below this
     stack: np.ndarray  # the nodes still to visit, each with a bit for every packet that wants it
     bounds: np.ndarray  # for each of those, a lower bound per query
     lanes: np.ndarray  # room to look at single lanes
@@ -72,9 +73,9 @@ def in_bundles(
         filled = members.take(np.arange(ceil(len(members) / QUERIES) * QUERIES), mode="clip")
         packets = _in_packets(rows[filled])
         levels = _in_packets(tree.scale.levels(rows[filled]))
-        limit, part = np.full(len(filled), -1.0), np.zeros(len(filled))
+        limit, part, to_beat = np.repeat([[-1.0], [0.0], [0.0]], len(filled), axis=1)
         stack, bounds = np.empty((MAX_DEPTH, 2), np.int64), np.empty((MAX_DEPTH, len(filled)))
-        work(Walk(packets, levels, limit, part, stack, bounds, np.empty(WIDTH)), members)
+        work(Walk(packets, levels, limit, part, to_beat, stack, bounds, np.empty(WIDTH)), members)
 
     size = PACKETS_PER_BUNDLE * QUERIES
     in_threads(run, (queries[start : start + size] for start in range(0, len(queries), size)))

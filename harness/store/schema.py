@@ -41,12 +41,14 @@ def blank_database() -> bytes:
     """An SQLite file with MLflow's tables. It is cached, since MLflow is slow to make them."""
     from mlflow import __version__ as version
     from mlflow.store.db.utils import _initialize_tables
+    from sqlalchemy import StaticPool, create_engine
 
     def make() -> Arrays:
-        with TemporaryDirectory() as scratch:
-            draft = Path(scratch, "mlflow.db")
-            _initialize_tables(_engine(sqlite_uri(draft)))
-            return {"bytes": np.fromfile(draft, np.uint8)}
+        with closing(sqlite3.connect(":memory:")) as draft, TemporaryDirectory() as scratch:
+            _initialize_tables(create_engine("sqlite://", creator=lambda: draft, poolclass=StaticPool))
+            with closing(sqlite3.connect(file := Path(scratch, "mlflow.db"))) as written:
+                draft.backup(written)
+            return {"bytes": np.fromfile(file, np.uint8)}
 
     return cached("stores", version, make)[0]["bytes"].tobytes()
 

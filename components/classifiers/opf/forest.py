@@ -1,6 +1,6 @@
 """The optimum-path forest classifier."""
 
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,14 @@ from components.errors import require_choice
 from components.learning.validation import query_data, training_data
 from components.neighbours.box_tree import grow, neighbourly_order
 from components.neighbours.distances import DISTANCES, TINY, coordinates, rooted, widest_first
-from components.neighbours.search import nearest
+from components.neighbours.search import Found, nearest
+
+
+class _Queries(NamedTuple):
+    """The queries as the kernels read them, and an order that keeps neighbours together."""
+
+    rows: np.ndarray
+    order: np.ndarray
 
 
 class OPFClassifier(ClassifierMixin, BaseEstimator):
@@ -62,36 +69,50 @@ class OPFClassifier(ClassifierMixin, BaseEstimator):
         return rooted(self.kernel_costs_, self._kind)
 
     def predict(self, X: ArrayLike) -> np.ndarray:
-        queries = query_data(self, X)
-        _, winners = self._best_offers(queries, [np.arange(len(self.labels_))])
-        return self.classes_[self.labels_[winners[0]]]
+        queries = self._queries(X)
+        # Most samples are of one class. Its best offer is not needed: any that beats those of the
+        # other classes gives the same label, and is found much sooner.
+        is_common = self.labels_ == np.bincount(self.labels_).argmax()
+        if is_common.all():
+            return self.classes_.repeat(len(queries.rows))
+        rare = self._best_offers(queries, ~is_common)
+        common = self._best_offers(queries, is_common, to_beat=rare.values)
+        labels = self.labels_[[rare.samples, common.samples]]
+        return self.classes_[np.choose(self._winner([rare, common]), labels)]
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         """Class scores that sum to 1, inversely proportional to each class's best cost."""
-        queries = query_data(self, X)
-        classes = [np.flatnonzero(self.labels_ == label) for label in range(len(self.classes_))]
-        values, winners = self._best_offers(queries, classes)
-        scores = 1 / np.maximum(rooted(values.T, self._kind), TINY)
+        queries, labels = self._queries(X), range(len(self.classes_))
+        offers = [self._best_offers(queries, self.labels_ == label) for label in labels]
+        values = np.transpose([own.values for own in offers])
+        scores = 1 / np.maximum(rooted(values, self._kind), TINY)
         scores /= scores.sum(axis=1, keepdims=True)
         # Equal offers give equal scores; lift the class that `predict` names by the last bit.
-        first = np.lexsort((winners, self.kernel_costs_[winners], values), axis=0)[0]
-        scores[np.arange(len(scores)), first] = np.nextafter(scores.max(axis=1), 1)
+        scores[np.arange(len(scores)), self._winner(offers)] = np.nextafter(scores.max(axis=1), 1)
         return scores
 
     @property
     def _kind(self) -> int:
         return DISTANCES.index(self.distance)
 
+    def _queries(self, X: ArrayLike) -> _Queries:
+        rows = coordinates(query_data(self, X), self.order_, self._kind)
+        return _Queries(rows, neighbourly_order(rows, self._kind))
+
     def _best_offers(
-        self, queries: np.ndarray, subsets: list[np.ndarray]
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Each subset's least max(cost, distance) for each query, and the sample that gives it."""
-        kind = self._kind
-        rows = coordinates(queries, self.order_, kind)
-        order, values, winners = neighbourly_order(rows, kind), [], []
-        for subset in subsets:
-            tree = grow(coordinates(self.samples_[subset], self.order_, kind), kind)
-            found = nearest(kind, tree, rows, order, costs=self.kernel_costs_[subset])
-            values.append(found.values[:, 0])
-            winners.append(subset[found.samples[:, 0]])
-        return np.array(values), np.array(winners)
+        self, queries: _Queries, is_offering: np.ndarray, to_beat: np.ndarray | None = None
+    ) -> Found:
+        """For each query, the least max(cost, distance) among some samples, and its sample.
+
+        With `to_beat`, any lower offer may stand for the least, and a higher one is infinite.
+        """
+        subset = np.flatnonzero(is_offering)
+        tree = grow(coordinates(self.samples_[subset], self.order_, self._kind), self._kind)
+        found = nearest(self._kind, tree, *queries, self.kernel_costs_[subset], to_beat=to_beat)
+        values, samples = found.values[:, 0], found.samples[:, 0]
+        return Found(np.where(samples >= 0, values, np.inf), subset[samples])
+
+    def _winner(self, offers: list[Found]) -> np.ndarray:
+        """Which of several offers each query takes: by value, then by cost, then the earliest."""
+        values, samples = map(np.array, zip(*offers, strict=True))
+        return np.lexsort((samples, self.kernel_costs_[samples], values), axis=0)[0]
