@@ -27,7 +27,7 @@ class BoxTree(NamedTuple):
     low: np.ndarray
     high: np.ndarray
     scale: Scale
-    levels: tuple[np.ndarray, ...]  # `rows`, `low` and `high` as the screen's integers
+    levels: tuple[np.ndarray, ...]  # `rows`, `low` and `high` for the screen, without the root
 
 
 def grow(rows: np.ndarray, kind: int) -> BoxTree:
@@ -39,7 +39,7 @@ def grow(rows: np.ndarray, kind: int) -> BoxTree:
     low, high = enclose(rows, start, stop, child)
     scale = Scale.of(rows)
     count = None if is_screened(kind) else 0  # the other distances need no levels
-    levels = tuple(scale.doubled_levels(each[:count]) for each in (rows, low, high))
+    levels = tuple(scale.paired_levels(each[:count]) for each in (rows, low[1:], high[1:]))
     return BoxTree(rows, order, start, stop, child, low, high, scale, levels)
 
 

@@ -68,17 +68,15 @@ def as_bits(builder: Any, truths: Any) -> Any:
     return builder.zext(builder.bitcast(truths, ir.IntType(WIDTH)), ir.IntType(64))
 
 
-def emit_load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    """Emit the code that reads 16 numbers of an array's own type, and repeats them."""
-    start = address(context, builder, signature.args, values, QUERIES)
-    half = builder.load(start, align=signature.args[0].dtype.bitwidth // 8)
-    return shuffle(builder, half, [*range(QUERIES)] * 2)
-
-
 @intrinsic
 def load(typing: Any, array: Any, start: Any) -> Any:
     """Read 16 numbers from a flat index on, one per query, and repeat them for both rows."""
-    return LANES(array, start), emit_load
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        half = builder.load(address(context, builder, signature.args, values, QUERIES), align=8)
+        return shuffle(builder, half, [*range(QUERIES)] * 2)
+
+    return LANES(array, start), emit
 
 
 @intrinsic

@@ -8,7 +8,13 @@ import numpy as np
 from components.neighbours.box_tree import BoxTree
 from components.neighbours.distances import tile_distances
 from components.neighbours.lanes import QUERIES, WIDTH, greater, load, pair, store
-from components.neighbours.screen import allowance, is_screened, steps_per_unit, tile_steps, within
+from components.neighbours.screen import (
+    allowance,
+    is_screened,
+    sample_steps,
+    steps_per_unit,
+    within,
+)
 from components.neighbours.walk import Rivals, Walk, in_bundles, next_leaf, pair_at, start_at_root
 from components.runtime.kernels import bare_kernel, hot
 
@@ -98,16 +104,14 @@ def _visit(
     first, queries = packet * QUERIES, walk.packets[packet]
     levels, sums = tree.levels[0], pair(tree.high[leaf, -1], tree.high[leaf, -1])
     per_unit = steps_per_unit(kind, tree.scale.step, queries, sums)
-    allowed = allowance(load(walk.limit, first), per_unit, levels.shape[1])
+    allowed = allowance(load(walk.limit, first), per_unit, tree.rows.shape[1])
     for row in range(tree.start[leaf], tree.stop[leaf], 2):
-        wanted = -1
         if is_screened(kind):
-            steps = tile_steps(False, (walk.levels[packet], levels, levels, row), allowed)
-            wanted = within(steps, allowed)
-            if not wanted:
+            steps = sample_steps(walk.levels[packet], levels, row // 2, allowed)
+            if not within(steps, allowed):
                 continue
         limits, costs = load(walk.limit, first), pair_at(rivals.cost, row)
-        wanted &= (costs <= limits) & (load(walk.part, first) != pair_at(rivals.part, row))
+        wanted = (costs <= limits) & (load(walk.part, first) != pair_at(rivals.part, row))
         if not wanted:
             continue
         offers = tile_distances(kind, False, (queries, tree.rows, tree.rows, row), limits)

@@ -54,7 +54,7 @@ class Walk(NamedTuple):
     """A bundle of queries, and where in the tree it has yet to go."""
 
     packets: np.ndarray  # shape (packets, columns × 16): the queries, column by column
-    levels: np.ndarray  # the same, for the screen
+    levels: np.ndarray  # the same for the screen, with each level twice
     limit: np.ndarray  # per query: what lies beyond it is of no interest
     part: np.ndarray  # per query
     to_beat: np.ndarray  # per query: its search ends with the first offer below this
@@ -72,7 +72,7 @@ def in_bundles(
         # The lanes that are left over repeat the last query, with a limit that nothing meets.
         filled = members.take(np.arange(ceil(len(members) / QUERIES) * QUERIES), mode="clip")
         packets = _in_packets(rows[filled])
-        levels = _in_packets(tree.scale.levels(rows[filled]))
+        levels = _in_packets(tree.scale.levels(rows[filled]) * np.uint32(0x10001)).view(np.uint16)
         limit, part, to_beat = np.repeat([[-1.0], [0.0], [0.0]], len(filled), axis=1)
         stack, bounds = np.empty((MAX_DEPTH, 2), np.int64), np.empty((MAX_DEPTH, len(filled)))
         work(Walk(packets, levels, limit, part, to_beat, stack, bounds, np.empty(WIDTH)), members)
@@ -155,9 +155,9 @@ def _box_bounds(kind: int, tree: BoxTree, walk: Walk, packet: int, left: int, li
     _, low, high = tree.levels
     sums = pair(tree.high[left, -1], tree.high[left + 1, -1])
     per_unit = screen.steps_per_unit(kind, tree.scale.step, walk.packets[packet], sums)
-    allowed = screen.allowance(limits, per_unit, low.shape[1])
-    steps = screen.tile_steps(True, (walk.levels[packet], low, high, left), allowed)
-    return screen.least_distances(steps, per_unit, low.shape[1])
+    allowed = screen.allowance(limits, per_unit, tree.rows.shape[1])
+    steps = screen.box_steps(walk.levels[packet], low, high, left // 2, allowed)
+    return screen.least_distances(steps, per_unit, tree.rows.shape[1])
 
 
 @hot

@@ -1,6 +1,6 @@
 """Compiling functions with numba, and a clock that leaves the compiling out.
 
-The option `_nrt` and the events of `numba.core` are internal to numba, and belong here alone.
+The option `_nrt`, `get_call_template` and `numba.core` are internal to numba, and belong here alone.
 """
 
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from typing import Any
 
 import numba
 from numba.core import event
-from numba.core.types import unliteral
+from numba.core.types.misc import unliteral
 
 from components.runtime.places import cache_folder
 from components.runtime.sources import source_digest

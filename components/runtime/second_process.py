@@ -12,6 +12,7 @@ from typing import Any, Self
 from components.errors import repeat
 from components.runtime.progress import collected_messages
 
+STANDARD_OUTPUT, STANDARD_ERROR = 1, 2
 # Ctrl-C reaches both processes. This one goes on, so that the first can finish what it began.
 PROGRAM = f"""
 import gc, signal, sys
@@ -72,8 +73,8 @@ class SecondProcess:
 
 def serve() -> None:
     """Answer the first process's calls until it ends."""
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a library prints is no answer
+    answers = os.fdopen(os.dup(STANDARD_OUTPUT), "wb")
+    os.dup2(STANDARD_ERROR, STANDARD_OUTPUT)  # what a library prints is no answer
     with suppress(EOFError, OSError):
         while request := pickle.load(sys.stdin.buffer):
             value = error = None

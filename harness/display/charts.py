@@ -94,12 +94,22 @@ def confusion(counts: pd.DataFrame, simulated: bool) -> Figure:
 def feature_scores(selection: pd.DataFrame) -> Figure:
     """The best features of each selector, scaled to 0..1 (Zhang et al. 2014, Figure 3)."""
     scopes = list(selection.groupby("scope", sort=False))[:20]
-    figure, all_axes = panels(len(scopes), 3, 4, 3.4)
+    names_inches = 0.3 + 0.06 * selection["feature"].str.len().max()
+    figure, all_axes = panels(len(scopes), 3, names_inches + 2.8, 3.4)
+    # Laid out by hand, and with plain text for the names: hundreds of ticks take seconds.
+    figure.set_layout_engine("none")
+    (width, height), edge = figure.get_size_inches(), 0.15
+    figure.subplots_adjust(
+        names_inches / width, 0.5 / height, 1 - edge / width, 1 - 0.35 / height
+    )
+    figure.subplots_adjust(wspace=(names_inches + edge) / (2.8 - edge), hspace=0.85 / 2.55)
     for axes, (scope, table) in zip(all_axes, scopes, strict=True):
         best = table.assign(score=_scaled(table["score"])).nlargest(TOP_FEATURES, "score")[::-1]
-        axes.barh(best["feature"], best["score"], color=np.where(best["kept"], BLUE, "#CCCCCC"))
-        axes.set(title=f"{scope} (dark: kept)".strip(), xlabel="Score, scaled")
-        axes.tick_params(labelsize=7)
+        axes.barh(range(len(best)), best["score"], color=np.where(best["kept"], BLUE, "#CCCCCC"))
+        for place, name in enumerate(best["feature"]):
+            axes.text(-0.02, place, name, size=7, ha="right", va="center")
+        axes.set(xlabel="Score, scaled", xlim=(0, 1), xticks=(0, 0.5, 1), yticks=())
+        axes.set_title(f"{scope} (dark: kept)".strip(), y=1)
     return figure
 
 

@@ -45,7 +45,9 @@ def blank_database() -> bytes:
 
     def make() -> Arrays:
         with closing(sqlite3.connect(":memory:")) as draft, TemporaryDirectory() as scratch:
-            _initialize_tables(create_engine("sqlite://", creator=lambda: draft, poolclass=StaticPool))
+            _initialize_tables(
+                create_engine("sqlite://", creator=lambda: draft, poolclass=StaticPool)
+            )
             with closing(sqlite3.connect(file := Path(scratch, "mlflow.db"))) as written:
                 draft.backup(written)
             return {"bytes": np.fromfile(file, np.uint8)}

@@ -38,7 +38,7 @@ def by_writer(function: Callable[Arguments, Result]) -> Callable[Arguments, Resu
         if not _writers:
             return function(*arguments, **named)
         try:
-            return _writers[-1].call(partial(write, *arguments, **named))  # type: ignore[no-any-return]
+            return _writers[-1].call(partial(write, *arguments, **named))
         except ChildProcessError as error:
             raise StorageError(
                 "the process that writes to the store has ended, as it does when memory runs out. "
