@@ -19,6 +19,7 @@ from components.runtime.threads import in_threads
 
 LIMIT_SD = 3.0  # standardised features are squashed to this, so that no outlier dominates
 BATCH = 256
+QUERIES_PER_CALL = 4096
 FEWEST_STEPS = 200  # a small training set is repeated until it gives about this many
 
 
@@ -67,7 +68,7 @@ class NetworkClassifier(LikeliestClassMixin, BaseEstimator):
         outputs = np.arange(max(len(self.classes_), 3))
 
         def train(seed: int) -> list[np.ndarray]:
-            generator = np.random.default_rng(seed)
+            generator, noisy = np.random.default_rng(seed), np.empty_like(inputs)
             network = MLPClassifier(
                 self.units,
                 alpha=0.01,
@@ -76,7 +77,9 @@ class NetworkClassifier(LikeliestClassMixin, BaseEstimator):
                 random_state=np.random.RandomState(seed),
             )
             for _ in range(self.epochs):
-                noisy = inputs + self.noise * generator.standard_normal(inputs.shape, np.float32)
+                generator.standard_normal(dtype=np.float32, out=noisy)
+                noisy *= self.noise
+                noisy += inputs
                 network.partial_fit(noisy, labels, weights / weights.mean(), outputs)
             layers = zip(network.coefs_, network.intercepts_, strict=True)
             return [part for layer in layers for part in layer]
@@ -86,7 +89,12 @@ class NetworkClassifier(LikeliestClassMixin, BaseEstimator):
         return self
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
-        inputs = self._squashed(query_data(self, X))
+        queries = query_data(self, X)
+        parts = np.split(queries, range(QUERIES_PER_CALL, len(queries), QUERIES_PER_CALL))
+        return np.vstack(in_threads(self._probabilities, parts))
+
+    def _probabilities(self, queries: np.ndarray) -> np.ndarray:
+        inputs = self._squashed(queries)
         scores = [
             np.maximum(inputs @ hidden + hidden_bias, 0) @ output + output_bias
             for hidden, hidden_bias, output, output_bias in self.layers_
@@ -97,4 +105,7 @@ class NetworkClassifier(LikeliestClassMixin, BaseEstimator):
         return softmax(logits, axis=2).mean(axis=0)
 
     def _squashed(self, features: np.ndarray) -> np.ndarray:
-        return LIMIT_SD * np.tanh((features - self.mean_) / self.spread_ / LIMIT_SD)
+        values = features - self.mean_  # the only copy, since the table may be large
+        values /= self.spread_
+        values /= LIMIT_SD
+        return np.multiply(np.tanh(values, out=values), LIMIT_SD, out=values)

@@ -22,7 +22,7 @@ KEPT_BANDS = 3  # A4, D4 and D3: up to 45 Hz at 360 Hz
 ICA_BEATS_PER_CLASS_AND_RECORD = 5
 TUNING_BEATS = 4000
 TUNING_FOLDS = 10
-BEATS_AT_ONCE = 60_000
+BEATS_AT_ONCE = 8192
 
 
 @dataclass(eq=False, repr=False)

@@ -8,6 +8,7 @@ from components.features.rr_intervals import rr_intervals
 from components.features.shared_steps import cleaned, of_lead, side_by_side
 from components.features.spans import Spans, completed_marks, evenly_sampled
 from components.recording import Recording
+from components.runtime.kernels import bare_kernel
 
 DTW_TIMES_S = np.arange(-0.25, 0.38, 1 / 50)
 
@@ -63,12 +64,20 @@ def _lead_features(recording: Recording, lead: str, post_rr: pd.Series) -> pd.Da
 
 def dtw_distances(rows: np.ndarray, template: np.ndarray) -> np.ndarray:
     """Each row's DTW distance to `template`: the least sum of absolute differences on a path."""
-    above = np.full((len(template) + 1, len(rows)), np.inf)
-    above[0] = 0
-    for samples in rows.T:
-        current = np.full_like(above, np.inf)
-        for at, level in enumerate(template):
-            cheapest = np.minimum(np.minimum(above[at], above[at + 1]), current[at])
-            current[at + 1] = cheapest + np.abs(samples - level)
-        above = current
-    return above[-1]
+    totals = np.full((2, len(template) + 1, len(rows)), np.inf)
+    totals[0, 0] = 0
+    _extend_paths(np.array(rows.T, float, order="C"), np.array(template, float), totals)
+    return totals[rows.shape[1] % 2, -1]
+
+
+@bare_kernel
+def _extend_paths(columns: np.ndarray, template: np.ndarray, totals: np.ndarray) -> None:
+    """Fill the table of least sums a line at a time, for all beats at once. Two lines are kept."""
+    for line in range(len(columns)):
+        above, current = totals[line % 2], totals[1 - line % 2]
+        for beat in range(columns.shape[1]):
+            current[0, beat] = np.inf
+        for at in range(len(template)):
+            for beat in range(columns.shape[1]):
+                cheapest = min(above[at, beat], above[at + 1, beat], current[at, beat])
+                current[at + 1, beat] = cheapest + abs(columns[line, beat] - template[at])

@@ -129,7 +129,10 @@ class LeadFusion(Fusion):
             )
             return 1.0 * (answers[:, None] == self.classes_.astype(str))
 
-        return {lead: opinion(chain, X[self.columns_[lead]]) for lead, chain in self.chains()}
+        return {
+            lead: opinion(chain, _without_copying(X, self.columns_[lead]))
+            for lead, chain in self.chains()
+        }
 
     def chains(self) -> Iterator[tuple[str, Chain]]:
         yield from self.chains_.items()
@@ -188,3 +191,10 @@ class PairwiseFusion(Fusion):
 
     def _class_pairs(self) -> list[np.ndarray]:
         return [self.classes_[[*pair]] for pair in class_pairs(len(self.classes_))]
+
+
+def _without_copying(table: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
+    """Some columns of a wide table, taken as runs of neighbours, which pandas 3 does not copy."""
+    places = np.array([table.columns.get_loc(column) for column in columns])
+    runs = np.split(places, np.flatnonzero(np.diff(places) != 1) + 1)
+    return pd.concat([table.iloc[:, run[0] : run[-1] + 1] for run in runs], axis=1)

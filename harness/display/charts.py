@@ -97,11 +97,9 @@ def feature_scores(selection: pd.DataFrame) -> Figure:
     names_inches = 0.3 + 0.06 * selection["feature"].str.len().max()
     figure, all_axes = panels(len(scopes), 3, names_inches + 2.8, 3.4)
     # Laid out by hand, and with plain text for the names: hundreds of ticks take seconds.
-    figure.set_layout_engine("none")
+    figure.set_layout_engine(None)
     (width, height), edge = figure.get_size_inches(), 0.15
-    figure.subplots_adjust(
-        names_inches / width, 0.5 / height, 1 - edge / width, 1 - 0.35 / height
-    )
+    figure.subplots_adjust(names_inches / width, 0.5 / height, 1 - edge / width, 1 - 0.35 / height)
     figure.subplots_adjust(wspace=(names_inches + edge) / (2.8 - edge), hspace=0.85 / 2.55)
     for axes, (scope, table) in zip(all_axes, scopes, strict=True):
         best = table.assign(score=_scaled(table["score"])).nlargest(TOP_FEATURES, "score")[::-1]

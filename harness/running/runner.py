@@ -10,6 +10,7 @@ from components.columns import leads_needed
 from components.errors import caveat
 from components.labels import NO_BEAT
 from components.learning.chain import inliers_of
+from components.runtime.memory import return_freed_memory
 from components.runtime.progress import track
 from components.splits import Fold
 from harness.config.parts import build_model, outlier_bounds
@@ -43,6 +44,7 @@ class FoldResult:
 def evaluate(config: Config, study: Study, shared: SharedFit | None = None) -> Outcome:
     """Fit and score one config."""
     seconds: dict[str, float] = {}
+    return_freed_memory()
     with timed(seconds, "features_s"):
         table, from_cache = study.features(config)
         unlabelled = study.unlabelled_features(config)
@@ -95,6 +97,7 @@ def run_fold(
     fold, model = study.folds[number], build_model(config)
     with timed(seconds, "features_s"):
         data = fold_data(config, study, table, fold, unlabelled)
+    return_freed_memory()
     fit = fit_fold(model, data, shared)
     unasked = copy_if_possible(fit.model) if keeps_a_copy else None
     wants_scores = bool(config["assist"]) and hasattr(model, "predict_proba")
@@ -122,7 +125,7 @@ def fold_data(
     The features of the `unlabelled` dataset are computed unless they are given.
     """
     rows = study.trainable(fold)
-    tables, beats = [table.iloc[rows]], [study.beats.iloc[rows]]
+    tables, beats = [_rows_of(table, rows, study)], [study.beats.iloc[rows]]
     for records, own in study.by_dataset(beats[0]).items() if config["augment"] else ():
         more, made = made_beats(config, records, own)
         tables.append(more.astype(table.dtypes.iloc[0]))
@@ -134,7 +137,8 @@ def fold_data(
     labels, patients = _as_strings(trained["true"]), _as_strings(trained["patient"])
 
     tested = study.testable(fold)
-    test, test_records = table.iloc[tested], _as_strings(study.beats["record"].iloc[tested])
+    test_records = _as_strings(study.beats["record"].iloc[tested])
+    test = _rows_of(table, tested, study)
     # A copy, so that one fold's fit cannot alter the next one's table.
     unlabelled = study.unlabelled_features(config) if unlabelled is None else unlabelled.copy()
     if study.unlabelled_is_test:
@@ -150,6 +154,13 @@ def fold_data(
         "unlabelled": unlabelled,
     }
     return FoldData(train, labels, context, test.reset_index(drop=True), test_records)
+
+
+def _rows_of(table: pd.DataFrame, rows: np.ndarray, study: Study) -> pd.DataFrame:
+    """Some rows of the table. They are not copied if they adjoin, and no later fold needs them."""
+    if len(study.folds) == 1 and len(rows) and (np.diff(rows) == 1).all():
+        return table.iloc[rows[0] : rows[-1] + 1]
+    return table.iloc[rows]
 
 
 def _as_columns(answers: Answers) -> pd.DataFrame:

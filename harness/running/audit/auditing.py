@@ -53,7 +53,7 @@ def _audit(config: Config, run: Run) -> list[Finding]:
     """Make the run's fullest fold again, and put each check to it."""
     study = Study.of(config)
     table, number = study.features(config)[0], fullest_fold(study)
-    result = run_fold(config, study, table, number, {}, keeps_a_copy=True)
+    result = run_fold(config, study, table.copy(), number, {}, keeps_a_copy=True)
     names = pd.unique(result.data.test_records).tolist()
     names = names[:: max(len(names) // RECORDS_TRIED, 1)][:RECORDS_TRIED]
     kept = {name: RecordFeatures(study.testing, config).table(name) for name in names}
