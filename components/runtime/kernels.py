@@ -1,6 +1,7 @@
 """Compiling functions with numba, and a clock that leaves the compiling out.
 
-The option `_nrt`, `get_call_template` and `numba.core` are internal to numba, and belong here alone.
+The option `_nrt`, `get_call_template` and all of `numba.core` are internal to numba, and belong
+here alone.
 """
 
 from collections.abc import Callable
