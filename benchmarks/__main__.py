@@ -7,11 +7,13 @@ from components.runtime.threads import thread_count
 from harness.running.provenance import processor
 
 BENCHMARKS = (
+    "main_job",
     "release",
     "opf",
     "opf_growth",
     "svm",
     "boosting",
+    "filters",
     "waves",
     "detection",
     "builtin",

@@ -39,10 +39,9 @@ class SecondProcess:
         return self
 
     def __exit__(self, *_: object) -> None:
-        """End the process. A `call` that was interrupted is first allowed to finish."""
-        with suppress(Exception):
-            if self._awaited and self._awaited.running():
-                self._awaited.result()
+        """End the process. One that is still in a `call` finishes it, and ends with this one."""
+        if self._awaited and self._awaited.running():
+            return
         self._process.kill()
         self._courier.shutdown(cancel_futures=True)
         with suppress(OSError):

@@ -41,3 +41,11 @@ def test_numba_s_context_still_has_the_methods_that_lanes_calls():
     queries, out = np.arange(16.0), np.empty(WIDTH)
     distances(queries, out)
     assert out.tolist() == [*abs(queries - 3), *abs(queries - 20)]
+
+
+def test_numba_still_asks_for_the_template_by_which_a_piece_is_compiled_only_once():
+    from components.runtime.kernels import hot
+
+    doubled = hot(lambda number: 2 * number)
+    assert numba.njit(lambda: doubled(1) + doubled(2))() == 6
+    assert len(doubled.signatures) == 1

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 import numpy as np
+import psutil
 from sklearn.svm import SVC
 
 
@@ -19,6 +20,8 @@ class Scripted:
             raise ZeroDivisionError("unlucky")
         if self.seed == 66:
             os._exit(1)
+        if self.seed == 77:
+            psutil.Process().children()[0].kill()  # the process that writes to the store
         if self.seed == 2 and Path("stall").exists():
             noise = np.random.default_rng(0).normal(size=(20_000, 2))
             Path("stalled").touch()
