@@ -88,7 +88,8 @@ class Recording:
         Past an end of the record, its first or last sample is repeated.
         """
         first, last = round(start_s * self.fs), round(stop_s * self.fs)
-        return windows_from(self.leads[lead], self.beats + first, max(last - first, 0))
+        starts = self.beats.astype(np.int64) + first
+        return windows_from(self.leads[lead], starts, max(last - first, 0))
 
     def amplitudes(self, lead: str, positions: np.ndarray) -> np.ndarray:
         """The lead at fractional sample positions of any shape, by linear interpolation."""

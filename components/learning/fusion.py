@@ -194,7 +194,7 @@ class PairwiseFusion(Fusion):
 
 
 def _without_copying(table: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
-    """Some columns of a wide table, taken as runs of neighbours, which pandas 3 does not copy."""
+    """Some columns of a wide table, as slices of adjacent ones, which pandas 3 does not copy."""
     places = np.array([table.columns.get_loc(column) for column in columns])
     runs = np.split(places, np.flatnonzero(np.diff(places) != 1) + 1)
     return pd.concat([table.iloc[:, run[0] : run[-1] + 1] for run in runs], axis=1)

@@ -6,8 +6,9 @@ features, Σ |q(x) − q(y)| ≤ Σ |x − y| / step + n. One more step covers a
 and a total that saturates is only smaller. Since q is monotonic, the same holds for the gap to a
 box. The screen thus drops only what the float64 kernel would, and that kernel settles the rest.
 
-The 32 lanes take each query twice in a row, once for each of two rows. The levels of both rows then
-fit in 32 bits, which a processor of any vector width spreads over all lanes as it loads them.
+The 32 lanes are in the order q0 q0 q1 q1 …, so that each query meets two samples side by side. The
+two samples' levels then fit in 32 bits, which a processor of any vector width spreads over all the
+lanes as it loads them.
 """
 
 from math import ceil
@@ -121,7 +122,7 @@ def sample_steps(packet: np.ndarray, pairs: np.ndarray, row: int, allowed: Any) 
 
 @hot
 def box_steps(packet: np.ndarray, low: np.ndarray, high: np.ndarray, row: int, allowed: Any) -> Any:
-    """The same, to the nearest points of two boxes."""
+    """Manhattan's distance between levels, from a packet to the nearest points of two boxes."""
     total = _zeros()
     for block in range(low.shape[1] // (TERMS_PER_BLOCK + 1)):
         for term in range(TERMS_PER_BLOCK):

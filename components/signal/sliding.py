@@ -1,6 +1,7 @@
-"""Two filters over a sliding window, which give SciPy's values in a fraction of its time.
+"""Filters over a sliding window, for one lead with no gaps. They work in double precision.
 
-`python -m benchmarks filters` times them beside SciPy's, whose median also holds the GIL.
+They give SciPy's values in a fraction of its time, and its median also holds the GIL.
+`python -m benchmarks filters` times both.
 """
 
 import numpy as np

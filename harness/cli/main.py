@@ -33,7 +33,10 @@ def start() -> NoReturn:
 
 
 def main(arguments: Sequence[str], with_writer: bool = False) -> int:
-    """Carry out a command, and return its exit status. A writer is for a process's first run."""
+    """Carry out a command, and return its exit status.
+
+    With `with_writer`, a second process writes the runs to MLflow.
+    """
     terminal = Terminal()
     try:
         with listening(terminal):

@@ -73,7 +73,7 @@ def wave_marks(delineator: Any, signals: Signals, lead: str | None, found: Found
             channel = signals.channels[name]
             marks[name] = delineator.read(signals.path, channel, signals.fs, found.samples)
         else:
-            marks[name] = delineator(signal, signals.fs, found.samples)
+            marks[name] = delineator(signal.copy(), signals.fs, found.samples.copy())
     return marks
 
 

@@ -10,13 +10,14 @@ import pandas as pd
 
 from components.datasets.signals import Signals
 from components.errors import InputError, repeat
+from components.learning.fitting import is_ours
 from components.runtime.progress import collected_messages
 from components.runtime.sources import source_digest
 from components.runtime.threads import in_threads
 from harness.config.parts import build, code_of, feature_sets, has_live_code
 from harness.config.settings import Config
 from harness.data.cache import Arrays, cached
-from harness.data.extraction import extract, joined, wave_marks
+from harness.data.extraction import Marks, extract, joined, wave_marks
 from harness.data.record_work import each_record
 from harness.data.records import Records
 
@@ -33,7 +34,7 @@ class RecordFeatures:
 
     def table(self, name: str) -> pd.DataFrame:
         """A record's table, with a row for each beat that was found."""
-        return in_threads(self._table, [name])[0]  # under the same limits as all the others
+        return in_threads(self._table, [name])[0]  # so that BLAS has one thread, as for the rest
 
     def hand_over(self, names: Sequence[str], take: Callable[[str, pd.DataFrame], None]) -> bool:
         """Give each record's table to `take`, and return whether all came from the cache.
@@ -71,12 +72,17 @@ class RecordFeatures:
                 f"no beats were found in record {name}. Check its lead, or leave it out."
             )
 
-        def delineate() -> Arrays:
-            tables = wave_marks(delineator.built, signals(), lead, found)
-            return {own: table.to_records(index=False) for own, table in tables.items()}
+        def delineate() -> Marks:
+            return wave_marks(delineator.built, signals(), lead, found)
 
-        rows = self._cached("marks", name, delineator, None, delineate) if delineator.built else {}
-        marks = {own: pd.DataFrame(values) for own, values in rows.items()}
+        def as_arrays() -> Arrays:
+            return {own: table.to_records(index=False) for own, table in delineate().items()}
+
+        if delineator.is_ours:  # a user's table may have an index or types that arrays would lose
+            arrays = self._cached("marks", name, delineator, None, as_arrays)
+            marks = {own: pd.DataFrame(rows) for own, rows in arrays.items()}
+        else:
+            marks = delineate()
         # A copy of its own for each record, since records are worked on in threads.
         table = extract(deepcopy(extractor.built), marks, signals(), lead, found)
         return {"values": table.to_numpy(), "columns": np.array(table.columns, str)}
@@ -98,3 +104,4 @@ class _Part:
 
     def __init__(self, settings: Any) -> None:
         self.built, self.key = build(settings), [settings, code_of(settings)]
+        self.is_ours = is_ours(self.built)

@@ -139,6 +139,8 @@ def fold_data(
     tested = study.testable(fold)
     test_records = _as_strings(study.beats["record"].iloc[tested])
     test = _rows_of(table, tested, study)
+    if (fold.train & fold.test).any():  # or a step that works in place would change them twice
+        test = test.copy()
     # A copy, so that one fold's fit cannot alter the next one's table.
     unlabelled = study.unlabelled_features(config) if unlabelled is None else unlabelled.copy()
     if study.unlabelled_is_test:
@@ -157,7 +159,7 @@ def fold_data(
 
 
 def _rows_of(table: pd.DataFrame, rows: np.ndarray, study: Study) -> pd.DataFrame:
-    """Some rows of the table. They are not copied if they adjoin, and no later fold needs them."""
+    """Some rows of the table. They are not copied if they are consecutive and there is one fold."""
     if len(study.folds) == 1 and len(rows) and (np.diff(rows) == 1).all():
         return table.iloc[rows[0] : rows[-1] + 1]
     return table.iloc[rows]

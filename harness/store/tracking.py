@@ -18,7 +18,7 @@ from harness.store.dashboard import SAVED_VIEW
 from harness.store.location import ARTIFACTS_VARIABLE, Store
 from harness.store.writer import by_writer
 
-if TYPE_CHECKING:  # the writer would wait a second for all that this imports
+if TYPE_CHECKING:  # importing Run would slow the writer's start
     from harness.store.run import Run
 
 CURVE = "curve/"  # starts the name of a metric that has a value an epoch, and is no score

@@ -41,8 +41,8 @@ def by_writer(function: Callable[Arguments, Result]) -> Callable[Arguments, Resu
             return _writers[-1].call(partial(write, *arguments, **named))
         except ChildProcessError as error:
             raise StorageError(
-                "the process that writes to the store has ended, as it does when memory runs out. "
-                "Finished runs are kept; the same command does the rest."
+                f"the process that writes to the store has ended ({error}). It may have run out "
+                "of memory. Finished runs are kept; the same command does the rest."
             ) from error
 
     return write

@@ -7,6 +7,8 @@ import pytest
 from components.errors import InputError, note, require_positive
 from components.runtime.progress import collected_messages
 from components.runtime.second_process import SecondProcess
+from harness.store.connection import locked
+from harness.store.location import Store
 from tests.support import finish, start, stored, wait_for
 
 pytestmark = pytest.mark.system
@@ -19,7 +21,9 @@ def has_ended(process):
         return True
 
 
-def test_a_call_gives_its_value_its_messages_and_its_error():
+def test_a_call_gives_its_value_its_messages_and_its_error(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text("print('Welcome', end='', flush=True)")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     with SecondProcess() as second, collected_messages() as messages:
         second.begin(require_positive, "unheard", -1)
         other = psutil.Process(second.call(os.getpid))
@@ -61,3 +65,14 @@ def test_a_writer_that_dies_gives_a_clear_error_and_loses_no_run(scripted):
     result = finish(start(*scripted, "seed=1,77"), status=2)
     assert "the process that writes to the store has ended" in result.text
     assert len(stored()) == 1
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+def test_a_writer_that_waits_for_a_lock_ends_with_its_command(scripted, here):
+    with locked(Store.at(str(here)), "setup"):
+        command = start(*scripted)
+        command.stdout.readline()  # the leads, which are told just before the store is opened
+        [writer] = psutil.Process(command.pid).children()
+        command.terminate()
+        finish(command, status=143)
+        wait_for(lambda: has_ended(writer), seconds=30)

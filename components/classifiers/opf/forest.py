@@ -104,7 +104,8 @@ class OPFClassifier(ClassifierMixin, BaseEstimator):
     ) -> Found:
         """For each query, the least max(cost, distance) among some samples, and its sample.
 
-        With `to_beat`, any lower offer may stand for the least, and a higher one is infinite.
+        With `to_beat`, the search stops at the first offer below that. If all are above it, the
+        value is infinite.
         """
         subset = np.flatnonzero(is_offering)
         tree = grow(coordinates(self.samples_[subset], self.order_, self._kind), self._kind)

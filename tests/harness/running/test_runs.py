@@ -1,7 +1,9 @@
 import io
 
 import pandas as pd
+from sklearn.preprocessing import StandardScaler
 
+import harness as api
 from components.evaluation.metrics import PER_CLASS, SUMMARY
 from harness.config.compose import compose
 from harness.config.options import GROUPS, Options
@@ -77,3 +79,9 @@ def test_tuning_holds_out_patients_whenever_the_test_beats_are_other_people_s():
         study = Study.of(config)
         data = fold_data(config, study, study.features(config)[0], study.folds[0])
         assert (data.context["groups"] is not None) == is_grouped
+
+
+def test_a_scaler_that_works_in_place_scales_a_beat_once_though_it_is_on_both_sides(here):
+    words = (*SMALL, "split=resubstitution", "feature=rr", "classifier=lda")
+    tables = [api.run(*words, scaler=StandardScaler(copy=copy)) for copy in (True, False)]
+    assert tables[0]["accuracy"].item() == tables[1]["accuracy"].item() > 0.5
