@@ -1,9 +1,10 @@
 """The main job's times, beside those that Albuquerque et al. 2016 report for the same beats."""
 
+import math
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.commands import MAIN_JOB, run_command
+from benchmarks.commands import MAIN_JOB, Command
 from benchmarks.measuring import show
 from harness.analysis import stored
 
@@ -17,8 +18,9 @@ STAGES = ("tune_s", "fit_s", "predict_s")
 
 def main() -> None:
     with TemporaryDirectory() as scratch:
-        cost = run_command(MAIN_JOB, folder := Path(scratch, "job"))
-        runs = stored.finished(str(folder))
+        job = Command(MAIN_JOB, Path(scratch, "job"))
+        job.run_for(math.inf)
+        runs = stored.finished(str(job.folder))
     ours = {}
     for run in runs:
         method = run.parameters["classifier"], run.parameters["feature"]
@@ -30,4 +32,4 @@ def main() -> None:
             by_set = dict(zip("abcdef", times, strict=True)) | {"All": sum(times)}
             cells = {name: f"{time:,.1f}" for name, time in by_set.items()}
             rows.append({"Seconds": f"{classifier.upper()}, {whose}"} | cells)
-    show(f"The main job took {cost.seconds:.0f} s and {cost.gigabytes:.1f} GB", rows)
+    show(f"The main job took {job.seconds:.0f} s and {job.gigabytes:.1f} GB", rows)

@@ -1,4 +1,4 @@
-"""Four jobs with today's code and with release 1.1.0's, in turn. It needs git."""
+"""Four jobs with today's code and with release 1.1.0's, in turns. It needs git and LightGBM."""
 
 import subprocess
 import tarfile
@@ -6,9 +6,7 @@ from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import numpy as np
-
-from benchmarks.commands import MAIN_JOB, ROOT, Cost, run_command
+from benchmarks.commands import MAIN_JOB, ROOT, Command, run_in_turns
 from benchmarks.measuring import show
 from components.neighbours.distances import DISTANCES
 from harness.analysis import stored
@@ -23,7 +21,7 @@ JOBS = {
     ),
 }
 SMALL_RUN = "dataset=demo"
-SMALL_REPEATS = 7
+SMALL_REPEATS = 3
 
 
 def main() -> None:
@@ -31,13 +29,21 @@ def main() -> None:
     with TemporaryDirectory() as folder:
         scratch = Path(folder)
         sources = {"release": _checked_out(scratch / "source"), "now": ROOT}
+
+        def both(words: str, name: str, compiled: bool = False) -> list[Command]:
+            pair = [
+                Command(words, scratch / (side + name), code, scratch / side if compiled else None)
+                for side, code in sources.items()
+            ]
+            run_in_turns(*pair)
+            return pair
+
+        # The first compiles the kernels, and the release's source.
+        small = [both(SMALL_RUN, f"-small{turn}", True) for turn in range(SMALL_REPEATS + 1)][1:]
+        small.sort(key=lambda pair: pair[1].seconds / pair[0].seconds)
+        rows.append(_row("One small run, kernels compiled", *small[len(small) // 2]))
         for number, (what, words) in enumerate(JOBS.items()):
-            folders = {side: scratch / f"{side}{number}" for side in sources}
-            old, new = (run_command(words, folders[side], sources[side]) for side in sources)
-            equal = _equal(*folders.values())
-            rows.append(_row(what, old, new) | {"Runs with equal labels": equal})
-        small = _row("One small run, kernels compiled", *_small_runs(scratch, sources))
-        rows.append(small | {"Runs with equal labels": ""})
+            rows.append(_row(what, *both(words, str(number))))
     show("Beside release 1.1.0, each with an empty cache and a new store", rows)
 
 
@@ -48,19 +54,7 @@ def _checked_out(folder: Path) -> Path:
     return folder
 
 
-def _small_runs(scratch: Path, sources: dict[str, Path]) -> list[Cost]:
-    """Each side's median cost. A first run, which is not counted, compiles the kernels."""
-    costs = [
-        [
-            run_command(SMALL_RUN, scratch / f"small-{side}{turn}", source, scratch / side)
-            for side, source in sources.items()
-        ]
-        for turn in range(SMALL_REPEATS + 1)
-    ]
-    return [Cost(*own) for own in np.median(costs[1:], axis=0)]
-
-
-def _row(what: str, old: Cost, new: Cost) -> dict[str, str]:
+def _row(what: str, old: Command, new: Command) -> dict[str, str]:
     return {
         "What": what,
         "Release (s)": f"{old.seconds:.1f}",
@@ -68,6 +62,7 @@ def _row(what: str, old: Cost, new: Cost) -> dict[str, str]:
         "Share": f"{new.seconds / old.seconds:.2f}",
         "Release (GB)": f"{old.gigabytes:.2f}",
         "Now (GB)": f"{new.gigabytes:.2f}",
+        "Runs with equal labels": _equal(old.folder, new.folder),
     }
 
 
