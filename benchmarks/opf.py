@@ -1,20 +1,15 @@
-"""OPF beside scikit-learn's 1-NN and opfython, and its kernels against the processor's limit."""
+"""OPF beside scikit-learn's 1-NN and opfython."""
 
 import logging
-import re
 from contextlib import chdir
 from tempfile import TemporaryDirectory
-from typing import Any
 
-import numba
 import numpy as np
 from sklearn.neighbors import KNeighborsClassifier
 
 from benchmarks.measuring import ds1_and_ds2, seconds, show, spread
 from components.classifiers import OPFClassifier
-from components.neighbours.distances import DISTANCES, MANHATTAN, tile_distances
-from components.neighbours.lanes import QUERIES, WIDTH, load, magnitude, pair, store
-from components.runtime.threads import in_threads, thread_count
+from components.neighbours.distances import DISTANCES
 
 REPEATS = 3
 # Brute force takes the same time for each query, so on set a it is timed on a share and scaled up.
@@ -27,7 +22,7 @@ def fit_and_predict(distance: str, X: np.ndarray, y: np.ndarray, queries: np.nda
 
 
 def main() -> None:
-    limit, beside, by_distance = _arithmetic_limit(), [], []
+    beside, by_distance = [], []
     for name, count in PEER_QUERIES.items():
         X, y, queries = ds1_and_ds2(feature=name)
         for distance in DISTANCES:  # compile
@@ -37,14 +32,12 @@ def main() -> None:
         for _ in range(REPEATS):
             ours.append(seconds(fit_and_predict, "manhattan", X, y, queries))
             theirs.append(seconds(peer.predict, queries[:count]) * len(queries) / count)
-        terms = (len(X) / 2 + len(queries)) * X.size
         beside.append(
             {
                 "Set": name,
                 "OPF fit and predict (s)": spread(ours),
                 "1-NN predict (s)": spread(theirs),
                 "Times as fast": f"{np.median(theirs) / np.median(ours):.1f}",
-                "All pairs at the limit (s)": f"{terms / limit:.2f}",
             }
         )
         others = {other: seconds(fit_and_predict, other, X, y, queries) for other in DISTANCES[1:]}
@@ -54,57 +47,7 @@ def main() -> None:
         )
     show("Manhattan OPF beside scikit-learn, DS1 × DS2", beside)
     show("Time as a multiple of Manhattan's", by_distance)
-    _kernel_rate(limit)
     _beside_opfython()
-
-
-def _rate(loop: Any, terms: int, *arguments: Any) -> float:
-    """Terms a second on all cores, at best."""
-    loop(*arguments)
-    cores = range(thread_count())
-    times = [seconds(in_threads, lambda _: loop(*arguments), cores) for _ in range(5)]
-    return terms * len(cores) / min(times)
-
-
-def _arithmetic_limit() -> float:
-    """Manhattan's subtraction, absolute value and addition, on numbers that stay in registers."""
-
-    @numba.njit(nogil=True)
-    def loop(numbers: np.ndarray, steps: int) -> None:
-        a, b, step = load(numbers, 0), load(numbers, QUERIES), pair(numbers[0], numbers[1])
-        first = second = step
-        for _ in range(steps):
-            a, b = a - step, b - step
-            first, second = first + magnitude(a), second + magnitude(b)
-        store(numbers, WIDTH, first + second)
-
-    return _rate(loop, 2 * WIDTH * 10**8, np.ones(2 * WIDTH), 10**8)
-
-
-def _kernel_rate(limit: float) -> None:
-    @numba.njit(nogil=True)
-    def loop(packet: np.ndarray, rows: np.ndarray, passes: int) -> np.ndarray:
-        total, out = pair(0.0, 0.0), np.empty(WIDTH)
-        for _ in range(passes):
-            for row in range(0, len(rows), 2):
-                total = total + tile_distances(
-                    MANHATTAN, False, (packet, rows, rows, row), pair(1e9, 1e9)
-                )
-        store(out, 0, total)
-        return out
-
-    rows = np.random.default_rng(0).random((16, 161))
-    rate = _rate(loop, 16 * 160 * QUERIES * 10**5, rows.ravel(), rows, 10**5)
-    assembly = loop.inspect_asm(loop.signatures[0])
-    packed, scalar = (len(re.findall(f"sub{kind}d", assembly)) for kind in "ps")
-    row = {
-        "Limit (G terms/s)": f"{limit / 1e9:.1f}",
-        "Kernel (G terms/s)": f"{rate / 1e9:.1f}",
-        "Share": f"{rate / limit:.0%}",
-        "Vector subtractions": packed,
-        "Scalar subtractions": scalar,
-    }
-    show("The Manhattan kernel on 155 features, and its x86 assembly", [row])
 
 
 def _beside_opfython() -> None:

@@ -54,6 +54,9 @@ def _linear() -> None:
 
 def _rbf() -> None:
     X, y, queries = ds1_and_ds2(feature="d")
+    # LIBSVM gives a tied vote to the class that it met first, and we give it to the first by name.
+    by_class = np.argsort(y, kind="stable")
+    X, y = X[by_class], y[by_class]
     rows = [_beside_libsvm(X, y, queries, weighted) for weighted in (False, True)]
     show("RBF on set d, DS1 × DS2", rows)
 
@@ -64,6 +67,7 @@ def _beside_libsvm(
     from libsvm import svmutil
 
     ours, models, answers = SVMClassifier(C=1, gamma="scale", weighted=weighted), [], []
+    ours.fit(X[::5], y[::5])  # which compiles the kernels
     row = {
         "Our fit (s)": seconds(ours.fit, X, y),
         "Our prediction (s)": seconds(ours.predict, queries),

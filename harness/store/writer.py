@@ -4,6 +4,8 @@ Importing MLflow and making a store's tables take as long as all the rest of a s
 command leaves them to a second process, which starts on them while this one imports and plans.
 """
 
+import os
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial, wraps
@@ -16,6 +18,8 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 _writers: list[SecondProcess] = []
+if sys.platform != "win32":  # a forked worker must write for itself
+    os.register_at_fork(after_in_child=_writers.clear)
 
 
 @contextmanager
