@@ -22,7 +22,7 @@ def test_every_link_leads_to_a_file_and_a_heading():
     broken = []
     for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]:
         for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", prose(page)):
-            path, _, anchor = link.partition("#")
+            path, _, anchor = link.strip("<>").partition("#")
             target = page.parent / path if path else page
             if not target.exists() or (anchor and anchor not in anchors(target)):
                 broken.append(f"{page.name}: {link}")
