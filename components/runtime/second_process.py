@@ -1,14 +1,16 @@
-"""A second Python process, for work that would hold the GIL: importing a library, or compiling."""
+"""A second Python process, for work that would hold the GIL, such as importing or compiling."""
 
+import operator
 import os
 import pickle
 import signal
 import subprocess
 import sys
 from _thread import interrupt_main
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
+from queue import SimpleQueue
 from threading import Event, Thread
 from typing import Any, Self
 
@@ -80,6 +82,30 @@ class SecondProcess:
             return pickle.load(self._process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError) as error:
             raise ChildProcessError(f"exit status {self._process.wait()}") from error
+
+
+@contextmanager
+def shared_among(processes: int) -> Iterator[Callable[..., Any]]:
+    """Give threads a `call` that runs in whichever of so many processes is free. This is one."""
+    free: SimpleQueue[Callable[..., Any]] = SimpleQueue()
+
+    def call(function: Callable[..., Any], *arguments: Any) -> Any:
+        own = free.get()
+        try:
+            return own(function, *arguments)
+        except ChildProcessError as error:
+            raise ChildProcessError(
+                f"a process that shared the work has ended ({error}). It may have run out of "
+                "memory. Set OMP_NUM_THREADS=1 to work in one process."
+            ) from error
+        finally:
+            free.put(own)
+
+    with ExitStack() as others:
+        free.put(operator.call)
+        for _ in range(processes - 1):
+            free.put(others.enter_context(SecondProcess()).call)
+        yield call
 
 
 def serve(parent: int) -> None:

@@ -6,10 +6,11 @@ import pytest
 
 from components.errors import InputError, note, require_positive
 from components.runtime.progress import collected_messages
-from components.runtime.second_process import SecondProcess
+from components.runtime.second_process import SecondProcess, shared_among
+from harness.data import augmenting
 from harness.store.connection import locked
 from harness.store.location import Store
-from tests.support import finish, start, stored, wait_for
+from tests.support import SMALL, finish, start, stored, wait_for
 
 pytestmark = pytest.mark.system
 
@@ -34,6 +35,30 @@ def test_a_call_gives_its_value_its_messages_and_its_error(tmp_path, monkeypatch
         assert second.call(bytes.upper, b"a" * 10**6) == b"A" * 10**6
     assert [message.text for message in messages] == ["from afar"]
     assert other.pid != os.getpid() and has_ended(other)
+
+
+def test_shared_calls_take_turns_and_a_process_that_dies_is_named():
+    with shared_among(2) as call:
+        assert call(os.getpid) == os.getpid()
+        other = psutil.Process(call(os.getpid))
+        assert other.pid != os.getpid() == call(os.getpid)
+        other.kill()
+        with pytest.raises(ChildProcessError, match="OMP_NUM_THREADS=1"):
+            call(os.getpid)
+
+
+def test_beats_made_in_two_processes_are_those_made_in_one(harness, monkeypatch, tmp_path):
+    monkeypatch.setattr(augmenting, "thread_count", lambda: 2)
+    calls, plain = [], SecondProcess.call
+    monkeypatch.setattr(SecondProcess, "call", lambda *given: calls.append(given) or plain(*given))
+    for fewest in (10**9, 0):
+        assert not calls
+        monkeypatch.setattr(augmenting, "FEWEST_SHARED", fewest)
+        monkeypatch.setenv("HARNESS_CACHE", str(tmp_path / f"cache{fewest}"))
+        words = ["feature=rr", "classifier=lda", "augment=rhythms", "plots=[roc]"]
+        harness(*SMALL, *words, f"experiment=from{fewest}")
+    alone, shared = stored()
+    assert calls and alone.predictions().equals(shared.predictions())
 
 
 def stalled_command(scripted, here, **options):
