@@ -20,8 +20,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from sklearn import config_context
-from sklearn.ensemble import StackingClassifier
-from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import Pipeline
 from sklearn.utils.metadata_routing import MetadataRequest, get_routing_for_object
 
@@ -109,9 +107,8 @@ def _fit(part: Any, method: str, X: Any, y: Any, context: Contexts, extra: dict[
     relays = "groups" not in named and any(map(_needs_relay, _members(part)))
     if not relays and not stand_ins:
         return getattr(part, method)(X, y, **extra)
-    if isinstance(part, StackingClassifier) and part.final_estimator is None:
-        stand_ins["final_estimator"] = LogisticRegression()  # its default, which needs a relay too
 
+    stand_ins |= _unset_parts(part)
     originals = {id(value): getattr(part, name) for name, value in stand_ins.items()}
     vars(part).update(stand_ins)
     try:
@@ -129,6 +126,16 @@ def _fit(part: Any, method: str, X: Any, y: Any, context: Contexts, extra: dict[
         for held in parts_of(part, learned=True):
             if type(held) is not _plain(held):
                 _become(held, _plain(held))
+
+
+def _unset_parts(holder: Any) -> dict[str, Any]:
+    """The default estimators that a holder would make for itself, since they need relays too."""
+    from sklearn.ensemble import StackingClassifier  # slow to import, and seldom needed
+    from sklearn.linear_model import LogisticRegression
+
+    if isinstance(holder, StackingClassifier) and holder.final_estimator is None:
+        return {"final_estimator": LogisticRegression()}
+    return {}
 
 
 def _context_named_by(part: Any) -> set[str]:

@@ -5,6 +5,7 @@ here alone.
 """
 
 from collections.abc import Callable
+from pathlib import Path
 from threading import Lock
 from time import perf_counter
 from typing import Any
@@ -55,6 +56,11 @@ def bare_kernel(function: Callable[..., Any], **options: Any) -> Any:
 def summing_kernel(function: Callable[..., Any]) -> Any:
     """Compile a bare kernel whose sums may be taken in any order, so that they are vectorised."""
     return bare_kernel(function, fastmath={"reassoc", "contract"})
+
+
+def kernel_folder() -> Path:
+    """A folder in which numba keeps the machine code of our kernels."""
+    return Path(kernel(lambda: None).stats.cache_path)
 
 
 class _CompileClock(event.Listener):

@@ -4,7 +4,6 @@ A classifier takes part through `contracts.Compiles`, and leaves its machine cod
 Whatever the other process does not finish is compiled on first use.
 """
 
-import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import wait
 from contextlib import contextmanager, suppress
@@ -13,7 +12,7 @@ from typing import Any
 
 from components.contracts import Compiles
 from components.errors import InputError
-from components.runtime.places import cache_folder
+from components.runtime.kernels import kernel_folder
 from components.runtime.progress import working_on
 from components.runtime.second_process import SecondProcess
 from components.runtime.sources import digest
@@ -36,7 +35,6 @@ def compiling_meanwhile(configs: Sequence[Config]) -> Iterator[None]:
             wait(begun)
     for marker in waiting:
         with suppress(OSError):
-            marker.parent.mkdir(parents=True, exist_ok=True)
             marker.touch()
 
 
@@ -48,6 +46,6 @@ def _not_yet_compiled(configs: Sequence[Config]) -> dict[Path, Any]:
         with suppress(InputError):  # planning reports it
             is_ours = str(settings.get("_target_")).startswith("components.")
             if is_ours and isinstance(classifier := build(settings), Compiles):
-                key = digest([settings, code_of(settings), os.environ.get("NUMBA_CACHE_DIR")])
-                found[cache_folder() / "compiled" / key] = classifier
+                key = digest([settings, code_of(settings)])
+                found[kernel_folder() / f"{key}.compiled"] = classifier
     return {marker: classifier for marker, classifier in found.items() if not marker.exists()}
