@@ -4,8 +4,11 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 from time import perf_counter, sleep
+
+import psutil
 
 ROOT = Path(__file__).parents[1]
 MAIN_JOB = "-m classifier=opf,svm feature=a,b,c,d,e,f"
@@ -19,6 +22,7 @@ class Command:
     ----------
     seconds : the time for which it has been let run.
     gigabytes : the peak memory of its largest process; None until it has ended.
+    all_gigabytes : the most that its processes held together, of the moments that were sampled.
     """
 
     def __init__(
@@ -27,7 +31,7 @@ class Command:
         folder.mkdir()
         places = {"PYTHONPATH": source, "HARNESS_CACHE": folder / "cache"}
         places["NUMBA_CACHE_DIR"] = kernels or folder / "kernels"
-        self.folder, self.seconds = folder, 0.0
+        self.folder, self.seconds, self.all_gigabytes = folder, 0.0, 0.0
         self.gigabytes: float | None = None
         self._process = subprocess.Popen(
             [sys.executable, "-m", "harness", *words.split()],
@@ -47,10 +51,21 @@ class Command:
         self.seconds += perf_counter() - started
         if not ended[0]:
             os.killpg(number, signal.SIGSTOP)
+            self.all_gigabytes = max(self.all_gigabytes, _gigabytes_held(number))
         elif ended[1]:
             sys.exit(f"error: the command in {self.folder} failed: {self._process.args!r}")
         else:
             self.gigabytes = ended[2].ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+
+
+def _gigabytes_held(number: int) -> float:
+    """The memory of a process and its children. The libraries that they share count once."""
+    first, total = psutil.Process(number), 0
+    for process in (first, *first.children(recursive=True)):
+        with suppress(psutil.NoSuchProcess):
+            memory = process.memory_full_info()
+            total += memory.rss if process is first else memory.uss
+    return total / 1e9
 
 
 def run_in_turns(*commands: Command) -> None:

@@ -62,6 +62,7 @@ def _row(what: str, old: Command, new: Command) -> dict[str, str]:
         "Share": f"{new.seconds / old.seconds:.2f}",
         "Release (GB)": f"{old.gigabytes:.2f}",
         "Now (GB)": f"{new.gigabytes:.2f}",
+        "Now, all processes (GB)": f"{max(new.all_gigabytes, new.gigabytes or 0):.2f}",
         "Runs with equal labels": _equal(old.folder, new.folder),
     }
 
