@@ -1,7 +1,8 @@
 """Regression trees as plain arrays: growing one with random thresholds, and evaluating many.
 
 A tree is an array of `NODE`s, whose first is its root. A beat goes to a node's `left` child if its
-`feature` is at most the `threshold`, or else to its `right` one. A leaf gives its `value`.
+`feature` is at most the `threshold`, or else to its `right` one. A leaf gives its `value`. A node
+comes before its children.
 """
 
 import re
@@ -20,7 +21,7 @@ NODE = np.dtype(
 LEAF = -1  # the feature of a node that has no children
 BINS = 63
 L2_PENALTY = 10.0  # on a leaf's value
-BEATS_PER_TASK = 2048
+BEATS_PER_TASK = 512
 
 
 class Bins(NamedTuple):
@@ -182,24 +183,37 @@ def tree_sums(nodes: np.ndarray, roots: np.ndarray, queries: np.ndarray) -> np.n
     sums = np.zeros((len(queries), roots.shape[1]))
 
     def add_up(start: int) -> None:
-        part = slice(start, start + BEATS_PER_TASK)
-        _add_leaves(nodes, roots, queries[part], sums[part])
+        columns = np.ascontiguousarray(queries[start : start + BEATS_PER_TASK].T)
+        own, places = np.zeros((roots.shape[1], columns.shape[1])), np.empty(columns.shape[1], "i8")
+        _add_leaves(nodes, np.append(roots, len(nodes)), columns, places, own)
+        sums[start : start + BEATS_PER_TASK] = own.T
 
     in_threads(add_up, range(0, len(queries), BEATS_PER_TASK))
     return sums
 
 
 @partial(kernel, boundscheck=True)  # since the nodes may come from a damaged file
-def _add_leaves(nodes: np.ndarray, roots: np.ndarray, beats: np.ndarray, sums: np.ndarray) -> None:
-    for step in range(len(roots)):
-        for label in range(roots.shape[1]):
-            root = roots[step, label]
-            for beat in range(len(beats)):
-                node = nodes[root]
-                while node["feature"] != LEAF:
-                    goes_left = beats[beat, node["feature"]] <= node["threshold"]
-                    node = nodes[root + (node["left"] if goes_left else node["right"])]
-                sums[beat, label] += node["value"]
+def _add_leaves(
+    nodes: np.ndarray, starts: np.ndarray, columns: np.ndarray, places: np.ndarray, sums: np.ndarray
+) -> None:
+    """Take all beats through each split in turn, which needs no branch that depends on a beat."""
+    for number in range(len(starts) - 1):
+        tree = nodes[starts[number] : starts[number + 1]]
+        places[:] = 0
+        for place in range(len(tree)):
+            if tree[place]["feature"] != LEAF:
+                _split(places, place, columns[tree[place]["feature"]], tree[place])
+        for beat in range(len(places)):
+            sums[number % len(sums), beat] += tree[places[beat]]["value"]
+
+
+@bare_kernel
+def _split(places: np.ndarray, place: int, column: np.ndarray, node: np.void) -> None:
+    """Move the beats that have reached this node on to its children."""
+    threshold, left, right = node["threshold"], node["left"], node["right"]
+    for beat in range(len(places)):
+        child = left if column[beat] <= threshold else right
+        places[beat] = child if places[beat] == place else places[beat]
 
 
 def from_lightgbm(text: str) -> tuple[np.ndarray, np.ndarray]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -26,7 +25,7 @@ FULL_CS = 2.0 ** np.arange(0, 21, 2)
 COARSE_CS = 2.0 ** np.arange(0, 21, 4)
 COARSE_SIZES = 12  # values of η, spaced geometrically; the smallest may round to the same
 PAPERS_SEARCH = (tuple(FULL_CS), "gmean_se", None)  # as a classifier's C_grid, criterion and folds
-SIZES_PER_TASK = 4  # each warm-starts the next; fixed, so the threads do not affect the result
+SIZES_IN_A_CHAIN = 4  # values of η, of which each warm-starts the next
 
 
 @dataclass(eq=False, repr=False)
@@ -130,9 +129,9 @@ class PairwiseFScoreSelector(SupervisedSelector):
         if self.search != "full":
             sizes = np.unique(np.rint(np.geomspace(1, sizes[-1], COARSE_SIZES)).astype(int))
             Cs = COARSE_CS
-        tasks = np.split(sizes, range(SIZES_PER_TASK, len(sizes), SIZES_PER_TASK))
-        tried = in_threads(partial(_try_sizes, Z, trial, Cs), tasks[::-1])  # the slowest go first
-        return trial.winner([candidate for task in tried[::-1] for candidate in task], "gmean_se")
+        chains = np.split(sizes, range(SIZES_IN_A_CHAIN, len(sizes), SIZES_IN_A_CHAIN))
+        candidates = [each for chain in chains for each in _try_sizes(Z, trial, Cs, chain)]
+        return trial.winner(candidates, "gmean_se")
 
 
 def _search_of(classifier: LinearSVMClassifier) -> tuple:
@@ -142,18 +141,22 @@ def _search_of(classifier: LinearSVMClassifier) -> tuple:
 def _try_sizes(Z: np.ndarray, trial: Trial, Cs: np.ndarray, sizes: np.ndarray) -> list[tuple]:
     """Cross-validate each η with each C. A fold starts from its solution for the η before."""
     labels, folds = trial.labels, trial.folds
-    starts, candidates = np.zeros((folds.max() + 1, Z.shape[1])), []
-    for eta in sizes:
-        leading = np.ascontiguousarray(Z[:, : eta + 1])
-        correct = np.empty((len(Cs), len(labels)), bool)
-        for fold in np.unique(folds):
-            held = folds == fold
-            weights = class_weights(labels[~held], 2)[labels]
-            weights[held] = 0.0
-            path = solve_path(leading, weights, Cs, LOSS, start=starts[fold, : eta + 1])
-            starts[fold, : eta + 1] = path[0]
-            correct[:, held] = path @ leading[held].T > 0
-        for C, hits in zip(Cs, correct, strict=True):
-            says_first = hits == labels  # right about a 1, or wrong about a 0
-            candidates.append(({"eta": int(eta), "C": float(C)}, says_first))
-    return candidates
+    leading = [np.ascontiguousarray(Z[:, : eta + 1]) for eta in sizes]
+    correct = np.empty((len(sizes), len(Cs), len(labels)), bool)
+
+    def try_fold(fold: int) -> None:
+        held, start = folds == fold, np.zeros(Z.shape[1])
+        weights = class_weights(labels[~held], 2)[labels]
+        weights[held] = 0.0
+        for rows, hits in zip(leading, correct, strict=True):
+            path = solve_path(rows, weights, Cs, LOSS, start=start[: rows.shape[1]])
+            start[: rows.shape[1]] = path[0]
+            hits[:, held] = path @ rows[held].T > 0
+
+    in_threads(try_fold, np.unique(folds))
+    says_first = correct == labels  # right about a 1, or wrong about a 0
+    return [
+        ({"eta": int(eta), "C": float(C)}, says_first[i, j])
+        for i, eta in enumerate(sizes)
+        for j, C in enumerate(Cs)
+    ]

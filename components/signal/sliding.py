@@ -6,7 +6,7 @@ They give SciPy's values in a fraction of its time, and its median also holds th
 
 import numpy as np
 
-from components.runtime.kernels import bare_kernel
+from components.runtime.kernels import bare_kernel, hot
 
 BLOCK = 2048  # samples that are filtered at once, to stay in the processor's cache
 GREATEST = 2**63 - 1
@@ -17,8 +17,8 @@ def median_filter(signal: np.ndarray, width: int) -> np.ndarray:
     medians = np.empty(len(signal), np.int64)
     if len(signal):
         padded = np.pad(np.asarray(signal, np.float64), width // 2, "symmetric")
-        _follow_median(_flip_negatives(padded.view(np.int64)), width, medians)
-    return _flip_negatives(medians).view(np.float64)
+        _follow_median(padded.view(np.int64), width, medians)
+    return medians.view(np.float64)
 
 
 def symmetric_filter(signal: np.ndarray, taps: np.ndarray) -> np.ndarray:
@@ -37,17 +37,20 @@ def gaussian_filter(signal: np.ndarray, sd: float) -> np.ndarray:
     return symmetric_filter(signal, taps / taps.sum())
 
 
-def _flip_negatives(bits: np.ndarray) -> np.ndarray:
+@hot
+def _flip_negatives(bits: np.ndarray) -> None:
     """Turn the bits of floats into integers of the same order, or back, in place.
 
     The compiler vectorises a search for the least integer, but not one for the least float.
     """
-    return np.bitwise_xor(bits, GREATEST, out=bits, where=bits < 0)
+    for at in range(len(bits)):
+        bits[at] ^= GREATEST if bits[at] < 0 else 0
 
 
 @bare_kernel
 def _follow_median(padded: np.ndarray, width: int, medians: np.ndarray) -> None:
     """Count the window's samples on each side of the median, and move it when one has too many."""
+    _flip_negatives(padded)
     half, median, below, above = width // 2, padded[0], 0, 0
     for i in range(width):
         below, above = below + (padded[i] < median), above + (padded[i] > median)
@@ -68,6 +71,7 @@ def _follow_median(padded: np.ndarray, width: int, medians: np.ndarray) -> None:
             median = nearest ^ flip
             below, above = (beyond, width - below) if flip else (width - above, beyond)
         medians[at] = median
+    _flip_negatives(medians)
 
 
 @bare_kernel

@@ -13,6 +13,8 @@ TOLERANCE = 1e-3  # LIBSVM's own, on the margin
 ROWS_PER_TASK = 4096
 LEAST_EXPONENT = -50.0  # lower ones are as good as 0, and subnormal numbers are slow
 KERNEL_BLOCK = 1 << 17  # entries that are computed at once, to stay in the processor's cache
+FEWEST_ROWS = 64  # of a block
+LEAST_SHARED = 1 << 22  # entries; a larger product is shared among the cores
 
 
 class Machine(NamedTuple):
@@ -27,19 +29,23 @@ def kernel_blocks(
     X: np.ndarray, vectors: np.ndarray, gamma: float
 ) -> Iterator[tuple[slice, np.ndarray]]:
     """Yield the kernel exp(−γ |x − v|²) a few rows at a time, in X's precision."""
-    return _blocks(X, _right_factor(vectors, gamma, X.dtype))
+    return _blocks(_left_factor(X), _right_factor(vectors, gamma, X.dtype))
+
+
+def _left_factor(X: np.ndarray) -> np.ndarray:
+    """Each row of X as x, 1 and |x|²."""
+    return np.column_stack([X, np.ones(len(X), X.dtype), np.vecdot(X, X)])
 
 
 def _right_factor(vectors: np.ndarray, gamma: float, precision: np.dtype) -> np.ndarray:
-    """The matrix by which a row of x, 1 and |x|² is multiplied to give −γ |x − v|²."""
+    """The matrix by which the left factor is multiplied to give −γ |x − v|²."""
     right = np.column_stack([2 * vectors, -np.vecdot(vectors, vectors), -np.ones(len(vectors))])
     return np.ascontiguousarray(gamma * right.T, precision)
 
 
-def _blocks(X: np.ndarray, right: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
-    left = np.column_stack([X, np.ones(len(X), X.dtype), np.vecdot(X, X)])
-    step = max(KERNEL_BLOCK // max(right.shape[1], 1), 64)
-    for start in range(0, len(X), step):
+def _blocks(left: np.ndarray, right: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
+    step = max(KERNEL_BLOCK // max(right.shape[1], 1), FEWEST_ROWS)
+    for start in range(0, len(left), step):
         exponents = left[start : start + step] @ right
         exponentiate(exponents.ravel())
         yield slice(start, start + step), exponents
@@ -49,16 +55,22 @@ def kernel_sums(
     X: np.ndarray, vectors: np.ndarray, weights: np.ndarray, gamma: float
 ) -> np.ndarray:
     """The product kernel(X, vectors) @ weights, computed without the whole kernel matrix."""
-    sums, weights = np.empty((len(X), *weights.shape[1:])), weights.astype(X.dtype)
-    right = _right_factor(vectors, gamma, X.dtype)
+    # The weights of several machines have the vectors of them all, too many for one block.
+    step = KERNEL_BLOCK // FEWEST_ROWS if weights.ndim > 1 else max(len(vectors), 1)
+    sums, weights = np.zeros((len(X), *weights.shape[1:])), weights.astype(X.dtype)
+    parts = [slice(at, at + step) for at in range(0, len(vectors), step)]
+    rights = [_right_factor(vectors[part], gamma, X.dtype) for part in parts]
 
     def add_up(start: int) -> None:
-        for block, values in _blocks(X[start : start + ROWS_PER_TASK], right):
-            sums[start : start + ROWS_PER_TASK][block] = values @ weights
+        rows = slice(start, start + ROWS_PER_TASK)
+        left, own = _left_factor(X[rows]), sums[rows]
+        for part, right in zip(parts, rights, strict=True):
+            for block, values in _blocks(left, right):
+                own[block] += values @ weights[part]
 
     starts = range(0, len(X), ROWS_PER_TASK)
-    # A large product is shared among the cores, since one pair of classes often takes longest.
-    if len(starts) > 1 and len(X) * len(vectors) > 32 * KERNEL_BLOCK:
+    # Pairs of classes already train side by side, but one of them often takes longest.
+    if len(starts) > 1 and len(X) * len(vectors) > LEAST_SHARED:
         in_threads(add_up, starts)
     else:
         for start in starts:

@@ -6,6 +6,7 @@ from scipy.ndimage import uniform_filter1d
 
 from components.features.relative.timing import around
 from components.features.shared_steps import ratio, unit
+from components.runtime.kernels import bare_kernel
 
 LOOKALIKES = 15
 NEARBY_BEATS = 31
@@ -16,12 +17,35 @@ ROWS_AT_ONCE = 96  # their distances to all the others stay in the processor's c
 def lookalikes_of(rows: np.ndarray) -> np.ndarray:
     """The indices of each row's nearest rows, itself included."""
     count, squares, doubled = min(LOOKALIKES, len(rows)), np.vecdot(rows, rows), -2 * rows.T
-    nearest = np.empty((len(rows), count), np.int64)
+    nearest = np.zeros((len(rows), count + 1), np.int64)  # one more, to show a tie for last place
+    least = np.full(nearest.shape, np.inf)
     for start in range(0, len(rows), ROWS_AT_ONCE):
-        gaps = rows[start : start + ROWS_AT_ONCE] @ doubled
-        gaps += squares
-        nearest[start : start + ROWS_AT_ONCE] = gaps.argpartition(count - 1, axis=1)[:, :count]
-    return nearest
+        part = slice(start, start + ROWS_AT_ONCE)
+        products = rows[part] @ doubled
+        _keep_least(products, squares, least[part], nearest[part])
+        # Ties are rare. NumPy breaks them, as it did for the models that have been saved.
+        for row in np.flatnonzero((least[part, 1:] == least[part, :-1]).any(axis=1)):
+            nearest[start + row, :count] = (products[row] + squares).argpartition(count - 1)[:count]
+    return nearest[:, :count]
+
+
+@bare_kernel
+def _keep_least(
+    products: np.ndarray, squares: np.ndarray, least: np.ndarray, columns: np.ndarray
+) -> None:
+    """Sort each row's least values of products + squares into `least`, and note their columns."""
+    last = least.shape[1] - 1
+    for row in range(len(products)):
+        worst = np.inf
+        for column in range(len(squares)):
+            value = products[row, column] + squares[column]
+            if value < worst:
+                at = last
+                while at and least[row, at - 1] > value:
+                    least[row, at], columns[row, at] = least[row, at - 1], columns[row, at - 1]
+                    at -= 1
+                least[row, at], columns[row, at] = value, column
+                worst = least[row, last]
 
 
 def detrended(rows: np.ndarray) -> np.ndarray:

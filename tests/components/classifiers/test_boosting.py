@@ -3,7 +3,7 @@ import pytest
 import skops.io
 
 from components.classifiers import BoostingClassifier
-from components.classifiers.trees import BINS, L2_PENALTY, LEAF, Grower, binned
+from components.classifiers.trees import BINS, L2_PENALTY, LEAF, Grower, binned, tree_sums
 from tests.support import blobs
 
 
@@ -45,6 +45,30 @@ def test_a_tree_is_its_plain_twin_s(most_leaves):
     expected = plain_tree(X, bins.edges, derivatives, np.random.default_rng(2), most_leaves)
     np.testing.assert_allclose(values, expected, atol=1e-12)
     assert min(most_leaves, 10) <= np.sum(tree["feature"] == LEAF) <= most_leaves
+
+
+def test_the_trees_sums_are_those_of_a_walk_from_each_root():
+    X, y = blobs(0, beats=700, spread=0.7)
+    model = BoostingClassifier(3).fit(X, y)
+
+    def walk(root, beat):
+        node = model.nodes_[root]
+        while node["feature"] != LEAF:
+            side = "left" if beat[node["feature"]] <= node["threshold"] else "right"
+            node = model.nodes_[root + node[side]]
+        return node["value"]
+
+    expected = [[sum(walk(root, beat) for root in own) for own in model.roots_.T] for beat in X]
+    np.testing.assert_allclose(tree_sums(model.nodes_, model.roots_, X), expected, atol=1e-14)
+
+
+@pytest.mark.parametrize("field", ["feature", "left"])
+def test_a_damaged_tree_reads_nothing_outside_its_arrays(field):
+    X, y = blobs(0)
+    model = BoostingClassifier(3).fit(X, y)
+    model.nodes_[field][0] = 10**6
+    with pytest.raises(IndexError):
+        model.predict(X)
 
 
 def test_bins_are_equally_full_and_few_values_get_one_each():

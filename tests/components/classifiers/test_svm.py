@@ -5,7 +5,7 @@ import pytest
 
 from components.classifiers import SVMClassifier
 from components.classifiers.svm import block_solver, libsvm_solver
-from components.classifiers.svm.machine import exponentiate
+from components.classifiers.svm.machine import exponentiate, kernel_sums
 from tests.support import blobs
 
 
@@ -121,3 +121,13 @@ def test_the_exponential_matches_numpy_s():
     expected = np.exp(values.clip(-50, 0))
     exponentiate(values)
     np.testing.assert_allclose(values, expected, rtol=1e-12)
+
+
+@pytest.mark.parametrize("machines", [(), (3,)])
+@pytest.mark.parametrize("count", [0, 2500])
+def test_kernel_sums_are_those_of_the_whole_matrix(count, machines):
+    generator = np.random.default_rng(0)
+    X, vectors = generator.normal(size=(150, 4)), generator.normal(size=(count, 4))
+    weights = generator.normal(size=(count, *machines))
+    kernel = np.exp(-0.3 * np.square(X[:, None] - vectors).sum(axis=2))
+    np.testing.assert_allclose(kernel_sums(X, vectors, weights, 0.3), kernel @ weights, atol=1e-9)

@@ -13,6 +13,7 @@ from components.delineators import WaveletDelineator
 from components.delineators.marks import MARKS
 from components.features.hermite import WIDTHS_S, expand, hermite_basis
 from components.features.higher_order import cumulants
+from components.features.relative.comparing import LOOKALIKES, lookalikes_of
 from components.features.relative.timing import SINUS_RANGE, relative_rhythm
 from components.features.rr_intervals import rr_intervals
 from components.features.shared_steps import cleaned
@@ -261,3 +262,14 @@ def test_relative_only_reads_its_signals(recording, fs):
     for signal in recording.leads.values():
         signal.flags.writeable = False
     assert len(features.PatientRelative(extended=True)(recording)) == len(recording.beats)
+
+
+@pytest.mark.parametrize("beats", [1, LOOKALIKES, 250])
+@pytest.mark.parametrize("levels", [3, 10**6])
+def test_lookalikes_are_the_nearest_rows_with_or_without_ties(beats, levels):
+    rows = np.random.default_rng(beats).integers(levels, size=(beats, 4)).astype(float)
+    distances = np.square(rows[:, None] - rows).sum(axis=2)
+    found = lookalikes_of(rows)
+    assert all(len(set(own)) == min(beats, LOOKALIKES) for own in found)
+    theirs = np.sort(np.take_along_axis(distances, found, axis=1))
+    np.testing.assert_array_equal(theirs, np.sort(distances)[:, :LOOKALIKES])
