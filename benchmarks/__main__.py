@@ -14,6 +14,7 @@ BENCHMARKS = (
     "svm",
     "boosting",
     "filters",
+    "lookalikes",
     "waves",
     "detection",
     "builtin",
