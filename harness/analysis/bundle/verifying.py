@@ -74,7 +74,8 @@ def _check_labels(runs: Sequence[BundledRun], databases: dict[str, Database]) ->
     if others := len(with_table) - len(computed):
         text = (
             f"The EC57 tables of {counted(others, 'run')} could not be computed again. That needs "
-            "a public database, and a prediction made here for each of its beats."
+            "a public database, reference labels that agree with it, and a prediction made here "
+            "for each of its beats."
         )
         yield Finding("ec57", SKIPPED, text)
 

@@ -49,7 +49,7 @@ RANKING = """\
 From `sweep=benchmark`; [ranking.md](ranking.md) explains the columns.
 """
 # Shown in full, since they compare the papers with each other.
-COMPARISONS = {"papers": "## All pipelines on DS2\n", "cross_database": "## Other patients\n"}
+COMPARISONS = {"papers": "## Class by class on DS2\n", "cross_database": "## Other patients\n"}
 COMPARED = ("jk", "bcr", "accuracy", "macro_f1", "se_S", "ppv_S", "se_V", "ppv_V")
 OVERALL = ("jk", "gmean_se", "bcr", "accuracy", "accuracy_A", "accuracy_B", "rejected")
 MEASURES = {"se": "Se", "ppv": "+P", "sp": "Sp"}  # H is not shown, since Se and Sp fix it
