@@ -48,6 +48,7 @@ def evaluate(config: Config, study: Study, shared: SharedFit | None = None) -> O
     with timed(seconds, "features_s"):
         table, from_cache = study.features(config)
         unlabelled = study.unlabelled_features(config)
+    return_freed_memory()
     checked = fullest_fold(study) if needs_checking(config, study) else None
 
     reports, rows, dependence = [], [], None
