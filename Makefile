@@ -19,11 +19,12 @@ builtin: install
 	$(BIN)/python -m scripts.builtin_model
 	$(BIN)/python -m benchmarks builtin
 
-# Every named sweep, then docs/results.md and its CSV. This takes hours on two cores, and needs
-# ecgpuwave's marks beside the records.
+# Every named sweep, then docs/results.md, its CSV and the README's ranking. This takes hours on two
+# cores, and needs ecgpuwave's marks beside the records.
 results: install
 	for file in sweeps/*.yaml; do $(HARNESS) sweep=$$(basename $$file .yaml) || exit 1; done
 	$(HARNESS) pipeline=delannoy2010 classifier.C=0.001
 	$(HARNESS) -m pipeline=zhang2014 selector.search=table,full
 	$(HARNESS) -m pipeline=zhang2014 delineator=ecgpuwave selector.search=table,coarse
 	$(HARNESS) published --out docs/results.md --csv docs/results.csv
+	$(BIN)/python -m scripts.readme_ranking
