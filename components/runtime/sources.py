@@ -28,6 +28,9 @@ LIBRARIES = {
     "sklearn": "scikit-learn",
     "wfdb": "wfdb",
 }
+# A Ray worker imports Ray's own copies of these, whatever is installed. They compute no result,
+# so their release does not count, and the worker's digests equal those of the sweep's process.
+REPLACED_BY_RAY = ("colorama", "psutil")
 OURS = ("components", "harness")
 # Listed because looking a name up among all installed packages takes a second.
 _OTHER_NAMES = {"hydra": "hydra-core", "yaml": "pyyaml"}
@@ -148,6 +151,9 @@ def _sources(module: str, with_packages: bool = True) -> dict[str, str]:
         if name in seen or package in sys.stdlib_module_names:
             return
         seen.add(name)
+        if package in REPLACED_BY_RAY:
+            found[package] = ""
+            return
         if package not in OURS and (release := _release(package)) is not None:
             found[package] = release
             return

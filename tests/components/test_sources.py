@@ -3,6 +3,8 @@ import subprocess
 import sys
 import time
 from importlib import import_module, invalidate_caches
+from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
 
@@ -65,6 +67,22 @@ def test_a_library_counts_by_its_release_wherever_pip_put_it(folder):
     (folder / "other_name-2.0.dist-info/RECORD").write_text("vendored/__init__.py,sha256=x,1\n")
     (folder / "named.py").touch()
     assert is_users("named") and not any(map(is_users, ["vendored.part", "rich", "json", "six"]))
+
+
+def test_a_ray_worker_s_own_copy_of_a_library_changes_no_digest(folder, monkeypatch):
+    copies = Path(find_spec("ray").origin).with_name("thirdparty_files")
+    from_ray = [info.name.partition("-")[0] for info in copies.glob("*.dist-info")]
+    assert "psutil" in from_ray
+    (folder / "named.py").write_text(f"import rich, {', '.join(from_ray)}")
+
+    def digest_with_another(*libraries):
+        monkeypatch.setattr(
+            sources, "_release", lambda name: "0.1" if name in libraries else release(name)
+        )
+        return source_digest("named")
+
+    release = sources._release
+    assert digest_with_another(*from_ray) == digest_with_another() != digest_with_another("rich")
 
 
 def test_only_the_meaning_of_the_user_s_code_is_held_against_a_model(folder):
