@@ -32,7 +32,8 @@ def test_sets_are_joined_as_leads_are(beats, fusion):
     by_set = fusion(LDA, "product", by="set").fit(X, y)
     by_lead = fusion(LDA, "product").fit(as_leads, y)
     assert list(by_set.opinions(X)) == ["one", "two"]
-    np.testing.assert_array_equal(by_set.predict_proba(X), by_lead.predict_proba(as_leads))
+    # In pandas 2 the renamed table is a copy with another layout, which can change the last digit.
+    np.testing.assert_allclose(by_set.predict_proba(X), by_lead.predict_proba(as_leads), rtol=1e-12)
 
 
 def test_the_ensemble_matches_one_made_of_scikit_learn_s_machines(beats):
