@@ -28,12 +28,12 @@ def beats():
 @pytest.mark.parametrize("fusion", [LeadFusion, PairwiseFusion])
 def test_sets_are_joined_as_leads_are(beats, fusion):
     X, y = beats
+    X = X.copy()  # as set_axis does in pandas 2, so that both tables have one layout in memory
     as_leads = X.set_axis(["A.1", "A.2", "B.1", "B.2"], axis=1)
     by_set = fusion(LDA, "product", by="set").fit(X, y)
     by_lead = fusion(LDA, "product").fit(as_leads, y)
     assert list(by_set.opinions(X)) == ["one", "two"]
-    # In pandas 2 the renamed table is a copy with another layout, which can change the last digit.
-    np.testing.assert_allclose(by_set.predict_proba(X), by_lead.predict_proba(as_leads), rtol=1e-12)
+    np.testing.assert_array_equal(by_set.predict_proba(X), by_lead.predict_proba(as_leads))
 
 
 def test_the_ensemble_matches_one_made_of_scikit_learn_s_machines(beats):
